@@ -1,0 +1,12 @@
+cmake_minimum_required(VERSION 3.20)
+project(gr-hqam VERSION 0.1.0 LANGUAGES CXX)
+
+if(NOT CMAKE_BUILD_TYPE)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "" FORCE)
+endif()
+set(CMAKE_CXX_STANDARD 17)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+add_compile_options(-Wall -Wextra)
+
+add_subdirectory(lib)
+add_subdirectory(python/hqam)

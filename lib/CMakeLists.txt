@@ -1,0 +1,13 @@
+find_package(hwy 1.0 CONFIG REQUIRED)
+
+add_library(gnuradio-hqam STATIC bits.cc mapping.cc modem.cc table_search.cc targets.cc)
+set_target_properties(gnuradio-hqam PROPERTIES POSITION_INDEPENDENT_CODE ON
+                                               CXX_VISIBILITY_PRESET hidden)
+target_include_directories(gnuradio-hqam PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>
+                                         PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
+target_link_libraries(gnuradio-hqam PRIVATE hwy::hwy)
+# A fused multiply-add rounds differently, and not every instruction set has one.
+target_compile_options(gnuradio-hqam PRIVATE -ffp-contract=off)
+# The kernels keep vectors in arrays, which needs a size known when compiling. NEON serves on Arm.
+target_compile_definitions(gnuradio-hqam PRIVATE
+  "HWY_DISABLED_TARGETS=(HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128|HWY_RVV)")
