@@ -1,0 +1,35 @@
+"""Hierarchical QAM for GNU Radio.
+
+`Constellation` and the rest of the NumPy API work without GNU Radio. The names that need it are
+imported on first use.
+"""
+
+from importlib import import_module as _import_module
+from typing import Any as _Any
+
+from .constellation import Constellation
+
+__version__ = "0.1.0"
+
+_NEED_GNURADIO = {
+    "awgn": ".blocks.awgn",
+    "ber_meter": ".blocks.ber_meter",
+    "demodulator": ".blocks.demodulator",
+    "gray_decoder": ".blocks.gray_decoder",
+    "modulator": ".blocks.modulator",
+    "sar_demodulator": ".blocks.sar_demodulator",
+    "simulate_ber": ".graphs.sweep",
+}
+
+__all__ = ["Constellation"]
+__all__ += _NEED_GNURADIO
+
+
+def __getattr__(name: str) -> _Any:
+    if name not in _NEED_GNURADIO:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(_import_module(_NEED_GNURADIO[name], __name__), name)
+
+
+def __dir__() -> list[str]:
+    return sorted(__all__)

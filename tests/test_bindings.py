@@ -1,0 +1,120 @@
+"""No array can crash the extension."""
+
+import sys
+import threading
+import tracemalloc
+
+import numpy as np
+import pytest
+from gnuradio.hqam import Constellation, _kernels
+
+C = Constellation.qam(1024)
+N = 64
+
+
+def words():
+    return np.zeros(N, np.uint16)
+
+
+def samples():
+    return np.zeros(N, np.complex64)
+
+
+# Each kernel with good arguments. Its last array is its output.
+CALLS = {
+    "modulate": lambda: [C._mapping, words(), samples()],
+    "demodulate": lambda: [C._mapping, samples(), words()],
+    "gray_decode": lambda: [C._mapping, words(), words()],
+    "search_table": lambda: [C.points, samples(), words()],
+    "regroup": lambda: [words(), 10, 0, words(), 10],
+    "count_errors": lambda: [words(), words(), 10, N, np.zeros(10, np.int64)],
+}
+
+
+def arrays_in(arguments):
+    return [index for index, each in enumerate(arguments) if isinstance(each, np.ndarray)]
+
+
+def spoiled(array):
+    yield array.astype(np.complex128)
+    yield array.astype(object)
+    yield np.repeat(array, 2)[::2]
+    yield array[::-1]
+    yield np.broadcast_to(array[:1], array.shape)
+    yield array.tolist()
+    yield None
+    if array.itemsize > 1:
+        yield array.astype(array.dtype.newbyteorder())
+        yield np.zeros(array.nbytes + 1, np.uint8)[1:].view(array.dtype)
+
+
+@pytest.mark.parametrize("name", CALLS)
+def test_a_wrong_type_or_stride_is_refused(name):
+    kernel, good = getattr(_kernels, name), CALLS[name]()
+    kernel(*good)
+    for index in arrays_in(good):
+        for bad in spoiled(good[index]):
+            with pytest.raises((TypeError, ValueError)):
+                kernel(*good[:index], bad, *good[index + 1 :])
+
+
+@pytest.mark.parametrize("name", CALLS)
+def test_an_output_that_is_wrong_in_length_read_only_or_overlapping_is_refused(name):
+    kernel, arguments = getattr(_kernels, name), CALLS[name]()
+    *_, first, last = arrays_in(arguments)
+    source, out = arguments[first], arguments[last]
+
+    def refused(bad, message):
+        with pytest.raises(ValueError, match=message):
+            kernel(*arguments[:last], bad, *arguments[last + 1 :])
+
+    refused(np.zeros(out.size + 1, out.dtype), "needed|too few")
+    refused(np.frombuffer(out.tobytes(), out.dtype), "read-only")
+    shared = np.zeros(source.nbytes + out.nbytes, np.uint8)
+    arguments[first] = shared[: source.nbytes].view(source.dtype)
+    refused(shared[source.nbytes - 8 : -8].view(out.dtype), "overlaps")
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        lambda: _kernels.regroup(words(), 17, 0, words(), 10),
+        lambda: _kernels.regroup(words(), 10, 0, words(), 0),
+        lambda: _kernels.regroup(words(), 10, 2**64 - 1, words(), 10),
+        lambda: _kernels.count_errors(words(), words()[1:], 10, N, np.zeros(10, np.int64)),
+        lambda: _kernels.count_errors(words(), words(), 10, 0, np.zeros(10, np.int64)),
+        lambda: _kernels.Mapping([2, 1], [1], [0, 1, 99], 0, True),
+        lambda: _kernels.Mapping([2, 1], [1], [0, 1], 0, True),
+        lambda: _kernels.Mapping([1, 2], [], [0, 1], 0, True),
+        lambda: _kernels.Mapping(2.0 ** -np.arange(9), [], range(9), 0, True),
+        lambda: _kernels.use_target("abacus"),
+        lambda: C.demodulate(samples(), out=words()[1:]),
+    ],
+)
+def test_numbers_out_of_range_are_refused(call):
+    with pytest.raises(ValueError, match=r"\w"):
+        call()
+
+
+def test_contiguous_arrays_are_not_copied():
+    y, out = np.zeros(10**6, np.complex64), np.zeros(10**6, np.uint16)
+    tracemalloc.start()
+    assert C.demodulate(y, out=out) is out
+    assert C.modulate(out, out=y) is y
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < 10**5
+
+
+def test_python_runs_while_a_kernel_does():
+    y, out = np.zeros(200_000, np.complex64), np.full(200_000, 9999, np.uint16)
+    worker = threading.Thread(target=_kernels.search_table, args=(C.points, y, out))
+    interval = sys.getswitchinterval()
+    sys.setswitchinterval(100)  # Now only a release of the GIL lets this thread go on.
+    try:
+        worker.start()
+        unfinished = out[-1] == 9999
+    finally:
+        sys.setswitchinterval(interval)
+        worker.join()
+    assert unfinished
