@@ -1,0 +1,41 @@
+from typing import Any
+
+import numpy as np
+
+from .. import _checks
+from .._arrays import Samples
+from .._noise import Noise, Seed
+from ._base import SyncBlock, handler, setting
+
+
+class awgn(SyncBlock):
+    """Add white Gaussian noise of variance `signal_power * sps / 10^(esn0_db / 10)`.
+
+    Input: complex samples, `sps` a symbol, of mean power `signal_power`.
+    Output: the same with noise. A seed repeats the noise; without one, each block has its own.
+    """
+
+    def __init__(
+        self,
+        esn0_db: float,
+        sps: float = 1,
+        seed: Seed = None,
+        *,
+        signal_power: float = 1,
+        low_latency: bool = False,
+    ) -> None:
+        super().__init__([np.complex64], [np.complex64], low_latency=low_latency)
+        self._energy = _checks.positive(sps, "sps") * _checks.positive(signal_power, "signal_power")
+        self._noise = Noise(seed)
+        self.set_esn0_db(esn0_db)
+        self._listen("esn0_db")
+
+    def set_esn0_db(self, esn0_db: float) -> None:
+        self._noise_var = self._energy / 10 ** (_checks.between(esn0_db, "Es/N0", -300, 300) / 10)
+
+    @handler
+    def _on_esn0_db(self, message: Any) -> None:
+        self.set_esn0_db(setting(message))
+
+    def process(self, samples: Samples, noisy: Samples) -> None:
+        self._noise.add(samples, self._noise_var, noisy)

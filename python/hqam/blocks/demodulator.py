@@ -1,0 +1,28 @@
+import numpy as np
+from gnuradio import gr
+
+from .._arrays import Array
+from ..constellation import Constellation
+from ._constellation import checked
+from ._mappers import Demapper
+from ._ports import Outlet
+
+
+class demodulator(Demapper, gr.sync_block):
+    """Decide each sample's data: `sar_demodulator` and `gray_decoder` in one pass.
+
+    Input: complex symbols at the constellation's scale.
+    Output: data as "words", "bits" or "packed". Bits at the end of a stream that fill no byte are
+    not output. A tag moves to the item that holds its symbol's first bit.
+    """
+
+    def __init__(
+        self, constellation: Constellation, format: str = "words", *, low_latency: bool = False
+    ) -> None:
+        outlet = Outlet(checked(constellation).bits_per_symbol, format)
+        super().__init__(constellation, [np.complex64], [outlet], low_latency)
+
+    def process(
+        self, constellation: Constellation, inputs: list[Array], port: int, out: Array
+    ) -> None:
+        constellation.demodulate(inputs[0], out=out)

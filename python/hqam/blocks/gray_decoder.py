@@ -1,0 +1,26 @@
+from gnuradio import gr
+
+from .._arrays import Array, word_dtype
+from ..constellation import Constellation
+from ._constellation import checked
+from ._mappers import Demapper
+from ._ports import Outlet
+
+
+class gray_decoder(Demapper, gr.sync_block):
+    """Turn zig-zag words into data, by the Gray step and the constellation's labeling.
+
+    Input: zig-zag words, from `sar_demodulator`.
+    Output: data as "words", "bits" or "packed", as from `demodulator`.
+    """
+
+    def __init__(
+        self, constellation: Constellation, format: str = "words", *, low_latency: bool = False
+    ) -> None:
+        width = checked(constellation).bits_per_symbol
+        super().__init__(constellation, [word_dtype(width)], [Outlet(width, format)], low_latency)
+
+    def process(
+        self, constellation: Constellation, inputs: list[Array], port: int, out: Array
+    ) -> None:
+        constellation.gray_decode(inputs[0], out=out)

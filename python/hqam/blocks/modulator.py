@@ -1,0 +1,25 @@
+from gnuradio import gr
+
+from .._arrays import Samples, Words
+from ..constellation import Constellation
+from ._constellation import checked
+from ._mappers import Mapper
+from ._ports import Inlet
+
+
+class modulator(Mapper, gr.sync_block):
+    """Turn data into symbols.
+
+    Input: data as "words" (a symbol an item), "bits" (a bit a byte) or "packed" (8 bits a byte,
+    the highest first). Bits at the end of a stream that fill no symbol stay unsent.
+    Output: complex symbols. A tag moves to the symbol that holds its item's first bit.
+    """
+
+    def __init__(
+        self, constellation: Constellation, format: str = "words", *, low_latency: bool = False
+    ) -> None:
+        inlet = Inlet(checked(constellation).bits_per_symbol, format)
+        super().__init__(constellation, [inlet], low_latency)
+
+    def process(self, words: list[Words], symbols: Samples) -> None:
+        self.constellation.modulate(words[0], out=symbols)
