@@ -1,0 +1,151 @@
+"""Files and pipes, read in constant memory and written without putting an old file at risk."""
+
+import argparse
+import errno
+import fcntl
+import os
+import select
+import stat
+import tempfile
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+import numpy as np
+
+from .._arrays import Array
+from ._options import UsageError
+
+POLL_S = 0.1  # how long a silent pipe can delay a stop
+
+
+def add_arguments(parser: argparse.ArgumentParser, reads: str, writes: str) -> None:
+    parser.add_argument("input", metavar="IN", help=f"{reads}; - is standard input")
+    parser.add_argument(
+        "-o", "--output", metavar="OUT", default="-", help=f"{writes}; default -, standard output"
+    )
+    parser.add_argument(
+        "--format",
+        choices=("packed", "bits"),
+        default="packed",
+        help="the data has 8 bits a byte (the default), or one",
+    )
+
+
+def _widen_pipe(fd: int) -> None:
+    with suppress(OSError, AttributeError):  # Not a pipe, or not Linux.
+        fcntl.fcntl(fd, fcntl.F_SETPIPE_SZ, 1 << 20)
+
+
+def _identity(path: str, standard_fd: int) -> object:
+    """What two names of one file have in common; unique for a terminal or /dev/null."""
+    try:
+        status = os.stat(standard_fd if path == "-" else path)
+    except OSError:
+        return os.path.realpath(path)
+    shareable = stat.S_ISCHR(status.st_mode) or stat.S_ISSOCK(status.st_mode)
+    return object() if shareable else (status.st_dev, status.st_ino)
+
+
+def check_distinct(inputs: Sequence[str], outputs: Sequence[str]) -> None:
+    read = [_identity(path, 0) for path in inputs]
+    written = []
+    for path in outputs:
+        identity = _identity(path, 1)
+        name = "Standard output" if path == "-" else path
+        if identity in read:
+            raise UsageError(f"{name} is both input and output. Name another output.")
+        if identity in written:
+            raise UsageError(f"{name} is given for two outputs. Name one for each.")
+        written.append(identity)
+
+
+class Reader:
+    """Reads whole items from a file or pipe, without blocking for long."""
+
+    def __init__(self, path: str) -> None:
+        self.name = "Standard input" if path == "-" else path
+        self.fd = 0 if path == "-" else os.open(path, os.O_RDONLY)
+        if stat.S_ISDIR(os.fstat(self.fd).st_mode):
+            raise IsADirectoryError(errno.EISDIR, os.strerror(errno.EISDIR), self.name)
+        _widen_pipe(self.fd)
+        self.bytes_read = 0
+        self.leftover = b""  # the start of an item
+
+    def read(self, out: Array) -> int | None:
+        """Fill the start of `out`. Return how many items, perhaps 0 for now, or None at the end."""
+        if not select.select([self.fd], [], [], POLL_S)[0]:
+            return 0
+        raw, held = out.view(np.uint8).data, len(self.leftover)
+        raw[:held] = self.leftover
+        got = os.readv(self.fd, [raw[held:]])
+        if not got:
+            return None
+        self.bytes_read += got
+        items = (held + got) // out.itemsize
+        self.leftover = bytes(raw[items * out.itemsize : held + got])
+        return items
+
+    def check_not_empty(self) -> None:
+        if not self.bytes_read:
+            raise ValueError(f"{self.name} is empty, so there is nothing to do.")
+
+
+class Writer:
+    def __init__(self, fd: int, name: str) -> None:
+        self.fd, self.name = fd, name
+        _widen_pipe(fd)
+
+    def write(self, items: Array | bytes) -> None:
+        rest = memoryview(items if isinstance(items, bytes) else items.view(np.uint8).data)
+        try:
+            while rest:
+                select.select([], [self.fd], [])  # The pipe may have been left non-blocking.
+                rest = rest[os.write(self.fd, rest) :]
+        except OSError as error:
+            error.filename = self.name
+            raise
+
+
+@contextmanager
+def writing(path: str) -> Iterator[Writer]:
+    """Write to `path`. Only success replaces a file; else what was written stays beside it."""
+    if path == "-":
+        if os.isatty(1):
+            raise UsageError("The output is binary, and would garble the terminal. Name a file.")
+        yield Writer(1, "Standard output")
+        return
+    already_open = path.startswith(("/dev/stdout", "/dev/fd/", "/proc/"))
+    if already_open or (os.path.exists(path) and not os.path.isfile(path)):  # a device or a pipe
+        with open(path, "ab", buffering=0) as device:
+            yield Writer(device.fileno(), path)
+        return
+    target = Path(os.path.realpath(path))
+    fd, partial = _create_beside(target, path)
+    try:
+        yield Writer(fd, path)
+        os.replace(partial, target)
+    except BaseException as error:
+        if os.fstat(fd).st_size:
+            error.add_note(f"The output so far is in {partial}.")
+        else:
+            os.unlink(partial)
+        raise
+    finally:
+        os.close(fd)
+
+
+def _create_beside(target: Path, name: str) -> tuple[int, str]:
+    umask = os.umask(0)
+    os.umask(umask)
+    try:
+        if target.exists() and not os.access(target, os.W_OK):
+            raise PermissionError(errno.EACCES, os.strerror(errno.EACCES))
+        mode = stat.S_IMODE(target.stat().st_mode) if target.exists() else 0o666 & ~umask
+        fd, partial = tempfile.mkstemp(".partial", f"{target.name[:50]}.", target.parent)
+    except OSError as error:
+        error.filename = name
+        raise
+    with suppress(OSError):  # FAT has no modes.
+        os.fchmod(fd, mode)
+    return fd, partial

@@ -1,0 +1,1 @@
+"""Whole flowgraphs, built from the blocks."""
