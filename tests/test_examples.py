@@ -1,0 +1,68 @@
+import re
+
+import pytest
+import yaml
+from companion import EXAMPLES, grcc, run_example
+from gnuradio import hqam
+from support import ROOT
+
+
+def test_paper_chain(tmp_path):
+    out = run_example("paper_chain", tmp_path, "        example.main()").stdout
+    measured, exact = map(float, re.findall(r"BER (\S+)", out))
+    # The Channel Model draws from a pool of 16,384 values, which sets the spread.
+    assert measured == pytest.approx(exact, rel=5 / (16384 * exact * 7) ** 0.5)
+
+
+def test_live_ber(tmp_path):
+    script = """
+        graph = example.hqam_live_ber()
+        graph.start()
+        graph.set_stretch(1.5)
+        graph.set_alpha(3)
+        graph.set_esn0_db(15)
+        expected = example.hqam.Constellation.qam(128, stretch=1.5, alpha=3)
+        assert graph.modulator.constellation == graph.demodulator.constellation == expected
+        wait_until(lambda: graph.meter.bits() > 300_000)
+        graph.meter.reset()
+        wait_until(lambda: graph.meter.bits() > 300_000)
+        graph.stop()
+        graph.wait()
+        import oracle
+        oracle.assert_binomial(graph.meter.errors(), graph.meter.bits(), expected.ber(15))
+    """
+    run_example("live_ber", tmp_path, script)
+
+
+def test_every_example_has_a_test():
+    tested = "".join(path.read_text() for path in (ROOT / "tests").glob("test_*.py"))
+    assert [path.stem for path in EXAMPLES if f'"{path.stem}"' not in tested] == []
+
+
+def test_every_block_has_a_documented_definition_in_one_category():
+    definitions = [yaml.safe_load(path.read_text()) for path in (ROOT / "grc").glob("*.yml")]
+    blocks = {f"hqam_{name}" for name in hqam.__all__ if hasattr(getattr(hqam, name), "forecast")}
+    assert {each["id"] for each in definitions} == blocks | {"variable_hqam_constellation"}
+    for each in definitions:
+        assert each["category"] == "[HQAM]"
+        for parameter in each["parameters"]:
+            assert parameter["label"].split(" (")[0] in each["documentation"]
+
+
+def edited(tmp_path, example, block, **parameters):
+    graph = yaml.safe_load((ROOT / "examples" / f"{example}.grc").read_text())
+    next(each for each in graph["blocks"] if each["name"] == block)["parameters"].update(parameters)
+    (tmp_path / "edited.grc").write_text(yaml.safe_dump(graph))
+    return grcc(tmp_path / "edited.grc", tmp_path)
+
+
+def test_an_illegal_gain_stops_the_compiler_with_the_reason(tmp_path):
+    result = edited(tmp_path, "paper_chain", "qam128", kind="gains", q_gains="2, 1.5, 1")
+    assert result.returncode != 0
+    assert "Q gain 2 does not exceed 2.5" in result.stdout + result.stderr
+
+
+def test_port_types_follow_the_order(tmp_path):
+    assert edited(tmp_path, "paper_chain", "qam128", order="1024").returncode == 0
+    result = edited(tmp_path, "live_ber", "qam128", order="1024")  # Its source gives bytes.
+    assert 'Source IO size "1" does not match sink IO size "2"' in result.stdout + result.stderr
