@@ -1,6 +1,7 @@
 find_package(hwy 1.0 CONFIG REQUIRED)
 
-add_library(gnuradio-hqam STATIC bits.cc mapping.cc modem.cc table_search.cc targets.cc)
+add_library(gnuradio-hqam STATIC bits.cc mapping.cc modem.cc soft.cc soft_search.cc
+  table_search.cc targets.cc)
 set_target_properties(gnuradio-hqam PROPERTIES POSITION_INDEPENDENT_CODE ON
                                                CXX_VISIBILITY_PRESET hidden)
 target_include_directories(gnuradio-hqam PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>

@@ -4,9 +4,10 @@ import itertools
 
 import numpy as np
 from hypothesis import strategies as st
-from scipy import stats
+from scipy import special, stats
 
 LABELINGS = ["gray", "dvb", "3gpp", "natural"]
+EDGES = [0.0, -0.0, np.inf, -np.inf, np.nan, -np.nan, 3e38, -3e38, 1e-45, -1e-45]
 
 
 @st.composite
@@ -72,6 +73,11 @@ def scattered(table, count, seed=0):
     return (rng.uniform(-reach, reach, (count, 2)) @ [1, 1j]).astype(np.complex64)
 
 
+def grid(values):
+    parts = np.stack(np.meshgrid(values, values), axis=-1).astype(np.float32)
+    return parts.view(np.complex64).ravel()
+
+
 def noise(count, variance, rng):
     return rng.normal(0, np.sqrt(variance / 2), (count, 2)) @ [1, 1j]
 
@@ -80,3 +86,11 @@ def assert_binomial(errors, trials, chance):
     """Fails by bad luck once in a million counts."""
     low, high = stats.binom.interval(1 - 1e-6, trials, chance)
     assert np.all((low <= errors) & (errors <= high)), (low, errors, high)
+
+
+def llrs(table, samples, noise_var, method):
+    """ln P(1)/P(0) of each bit, from every point of the table."""
+    costs = abs(np.asarray(samples, complex)[:, None] - table) ** 2 / np.reshape(noise_var, (-1, 1))
+    combine = special.logsumexp if method == "exact" else np.max
+    ones = to_bits(np.arange(len(table)), len(table).bit_length() - 1).T == 1
+    return np.transpose([combine(-costs[:, one], 1) - combine(-costs[:, ~one], 1) for one in ones])

@@ -26,6 +26,8 @@ CALLS = {
     "demodulate": lambda: [C._mapping, samples(), words()],
     "gray_decode": lambda: [C._mapping, words(), words()],
     "search_table": lambda: [C.points, samples(), words()],
+    "llr_float32": lambda: [C._mapping, samples(), np.ones(N, "f"), True, 1, np.zeros(10 * N, "f")],
+    "llr_int8": lambda: [C._mapping, samples(), 1.0, False, 1, np.zeros(10 * N, np.int8)],
     "regroup": lambda: [words(), 10, 0, words(), 10],
     "count_errors": lambda: [words(), words(), 10, N, np.zeros(10, np.int64)],
 }

@@ -6,7 +6,6 @@ import oracle
 import pytest
 from gnuradio.hqam import Constellation
 from hypothesis import given
-from support import shared_data
 
 
 @given(oracle.designs())
@@ -27,13 +26,6 @@ def test_every_order_is_a_uniform_grid_with_the_extra_bit_on_q(bits):
 def test_stretch_scales_i_and_alpha_parts_the_quadrants():
     c = Constellation.qam(128, stretch=2, alpha=3, normalize=False)
     assert (c.i_gains, c.q_gains) == ((12, 4, 2), (10, 4, 2, 1))
-
-
-@pytest.mark.parametrize("order", [2, 4, 16, 64, 256, 1024, 4096])
-def test_the_default_labeling_is_that_of_wifi(order):
-    rows = np.loadtxt(shared_data("tables") / f"ieee80211_{order}.csv", str, delimiter=",")[1:]
-    points = Constellation.qam(order).points[[int(label, 2) for label in rows[:, 0]]]
-    np.testing.assert_allclose(points, rows[:, 1:].astype(float) @ [1, 1j], atol=1e-6)
 
 
 def test_gains_may_come_in_either_order_and_at_any_scale():

@@ -4,15 +4,10 @@ import pytest
 from gnuradio.hqam import Constellation, _kernels
 from gnuradio.hqam._error_counter import count_errors
 from hypothesis import given
+from oracle import EDGES, grid
 from support import dtype_of
 
-EDGES = [0.0, -0.0, np.inf, -np.inf, np.nan, -np.nan, 3e38, -3e38, 1e-45, -1e-45]
 LONGEST = 200  # more than three batches of four of the widest vectors
-
-
-def grid(values):
-    parts = np.stack(np.meshgrid(values, values), axis=-1).astype(np.float32)
-    return parts.view(np.complex64).ravel()
 
 
 @given(oracle.designs())

@@ -1,7 +1,8 @@
 find_package(Python 3.11 REQUIRED COMPONENTS Interpreter Development.Module)
 find_package(pybind11 2.10 CONFIG REQUIRED)
 
-pybind11_add_module(_kernels NO_EXTRAS bindings/bits.cc bindings/modem.cc bindings/module.cc)
+pybind11_add_module(_kernels NO_EXTRAS bindings/bits.cc bindings/modem.cc bindings/module.cc
+  bindings/soft.cc)
 target_link_libraries(_kernels PRIVATE gnuradio-hqam)
 
 set(package gnuradio/hqam)

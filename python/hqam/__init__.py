@@ -7,6 +7,7 @@ imported on first use.
 from importlib import import_module as _import_module
 from typing import Any as _Any
 
+from ._design import design
 from .constellation import Constellation
 
 __version__ = "0.1.0"
@@ -16,12 +17,16 @@ _NEED_GNURADIO = {
     "ber_meter": ".blocks.ber_meter",
     "demodulator": ".blocks.demodulator",
     "gray_decoder": ".blocks.gray_decoder",
+    "layer_demodulator": ".blocks.layer_demodulator",
+    "layer_modulator": ".blocks.layer_modulator",
     "modulator": ".blocks.modulator",
     "sar_demodulator": ".blocks.sar_demodulator",
     "simulate_ber": ".graphs.sweep",
+    "soft_demodulator": ".blocks.soft_demodulator",
+    "to_digital": ".blocks.stock",
 }
 
-__all__ = ["Constellation"]
+__all__ = ["Constellation", "design"]
 __all__ += _NEED_GNURADIO
 
 

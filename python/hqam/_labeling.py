@@ -1,6 +1,6 @@
 """Which bit of a label each gain carries, and with which polarity."""
 
-from collections.abc import Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 from . import _kernels
@@ -30,7 +30,8 @@ def subchannels(i_gains: Gains, q_gains: Gains, labeling: str) -> tuple[Subchann
     return tuple(found)
 
 
-def mapping(label: Sequence[Subchannel], bits: Sequence[int], gray: bool) -> _kernels.Mapping:
+@lru_cache(maxsize=256)
+def mapping(label: tuple[Subchannel, ...], bits: tuple[int, ...], gray: bool) -> _kernels.Mapping:
     """The kernels' view of words that hold these `bits` of the label, in this order."""
     word = [label[bit] for bit in bits]
     by_axis = sorted(label)

@@ -1,4 +1,7 @@
-"""Exact error rates of one axis in Gaussian noise."""
+"""Exact error rates and information rates of one axis in Gaussian noise.
+
+SciPy is imported where it is used, since it is slow to import and a modem does without it.
+"""
 
 from functools import cache
 
@@ -25,18 +28,30 @@ def level_bits(size: int, gray: bool) -> Array:
     return words >> np.arange(size)[::-1, None] & 1
 
 
-@cache
-def _tail_weights(size: int, gray: bool) -> Reals:
-    """How the chance of noise carrying level i across threshold j enters each bit's BER.
+def checked_ber(ber: ArrayLike) -> Reals:
+    ber = np.asarray(ber, float)
+    for value in ber.flat:
+        if not 1e-100 <= value < 0.5:
+            raise ValueError(f"The BER is {value:g}, but must be at least 1e-100 and below 0.5.")
+    return ber
 
-    Going outwards from the level sent, a threshold counts +1 where the bit turns wrong and -1
-    where it turns right again. The upper half of the levels mirrors the lower, so is left out.
+
+@cache
+def tail_terms(size: int, gray: bool) -> tuple[Reals, Reals]:
+    """An axis's BERs as `weights @ Q(distances @ gains / sigma)`. Returns distances, weights.
+
+    There is a term for noise that carries each level across each threshold. Going outwards from
+    the level, a threshold counts +1 where the bit turns wrong and -1 where it turns right again.
+    The upper half of the levels mirrors the lower, and terms at equal distances are merged.
     """
-    bits = level_bits(size, gray)
-    half = 1 << (size - 1)
-    wrong = bits[:, :half, None] ^ bits[:, None, :]
+    bits, half = level_bits(size, gray), 1 << (size - 1)
     outwards = np.where(np.arange(2 * half - 1) >= np.arange(half)[:, None], 1, -1)
-    return (np.diff(wrong) * outwards).reshape(size, -1) / half
+    weights = (np.diff(bits[:, :half, None] ^ bits[:, None, :]) * outwards).reshape(size, -1)
+    levels = 2 * level_bits(size, gray=False).T - 1
+    thresholds = (levels[:-1] + levels[1:]) // 2
+    distances = ((thresholds - levels[:half, None]) * outwards[..., None]).reshape(-1, size)
+    _, first, term = np.unique(distances @ 5 ** np.arange(size), True, True)
+    return distances[first] * 1.0, np.array([np.bincount(term, row) for row in weights]) / half
 
 
 def axis_ber(gains: ArrayLike, gray: bool, sigma: Reals) -> Reals:
@@ -44,15 +59,40 @@ def axis_ber(gains: ArrayLike, gray: bool, sigma: Reals) -> Reals:
 
     Only Gaussian tails are summed, never 1 minus a tail, so small rates keep all their digits.
     """
-    from scipy.special import ndtr  # SciPy is slow to import, and a modem does without it.
+    from scipy.special import ndtr
 
     size = np.size(gains)
     ber = np.zeros((*sigma.shape, size))
     if size:
-        levels = _gains.levels(gains)
-        thresholds = (levels[:-1] + levels[1:]) / 2
-        distances = abs(thresholds - levels[: len(levels) // 2, None]).ravel()
-        weights = _tail_weights(size, gray)
+        distances, weights = tail_terms(size, gray)
+        lengths = np.einsum("tk,k->t", distances, np.asarray(gains, float))
         for index in np.ndindex(sigma.shape):
-            ber[index] = np.einsum("bt,t->b", weights, ndtr(-distances / sigma[index]))
+            ber[index] = np.einsum("bt,t->b", weights, ndtr(-lengths / sigma[index]))
     return ber
+
+
+def axis_ser(gains: ArrayLike, sigma: Reals) -> Reals:
+    """The chance of deciding any wrong level."""
+    from scipy.special import ndtr
+
+    levels = _gains.levels(gains)
+    return 2 * ndtr(-np.diff(levels) / 2 / sigma[..., None]).sum(axis=-1) / len(levels)
+
+
+def axis_information(gains: ArrayLike, gray: bool, sigma: Reals) -> Reals:
+    """The mutual information between each gain's bit and the sample, shaped as `axis_ber`."""
+    size, levels = np.size(gains), _gains.levels(gains)
+    rates = np.zeros((*sigma.shape, size))
+    if not size:
+        return rates
+    bits, half = level_bits(size, gray), len(levels) // 2
+    same = (bits[:, :half, None] == bits[:, None, :]).transpose(1, 2, 0).astype(float)
+    # The trapezoid rule converges exponentially on a Gaussian.
+    noise = np.linspace(-8, 8, 161)
+    density = np.exp(-(noise**2) / 2)
+    for index in np.ndindex(sigma.shape):
+        offsets = (levels[:half, None, None] - levels) / sigma[index] + noise[:, None]
+        likelihoods = np.exp(-(offsets**2) / 2)
+        doubt = np.log2(likelihoods.sum(axis=-1, keepdims=True) / (likelihoods @ same))
+        rates[index] = 1 - np.average(doubt.mean(axis=0), axis=0, weights=density)
+    return rates.clip(0, 1)

@@ -1,15 +1,16 @@
 """The constellation: gains and a labeling, and all that follows from them."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, DTypeLike
 
-from . import _checks, _gains, _kernels, _labeling, _theory
-from ._arrays import Reals, Samples, Words, as_samples, as_words, output, word_dtype
+from . import _checks, _gains, _kernels, _labeling, _layers, _soft, _theory
+from ._arrays import Array, Reals, Samples, Words, as_samples, as_words, output, word_dtype
 
 
 @dataclass(frozen=True, init=False, repr=False)
@@ -66,6 +67,20 @@ class Constellation:
         (5.0, 2.0, 1.0)
         """
         return cls(*_gains.qam(order, stretch, alpha), labeling=labeling, normalize=normalize)
+
+    @classmethod
+    def superposed(
+        cls, layers: ArrayLike, power: ArrayLike, *, labeling: str = "gray", normalize: bool = True
+    ) -> "Constellation":
+        """The sum of a uniform QAM for each layer, as in NOMA.
+
+        `layers` gives their bits, and `power` their shares of the power, relative to their sum.
+
+        >>> c = Constellation.superposed(layers=(2, 4), power=(0.8, 0.2))
+        >>> round(c.i_gains[0] ** 2 + c.q_gains[0] ** 2, 6)
+        0.8
+        """
+        return cls(*_layers.superposed(layers, power), labeling=labeling, normalize=normalize)
 
     def __repr__(self) -> str:
         return (
@@ -128,15 +143,100 @@ class Constellation:
         """
         return self._decide(_kernels.search_table, self.points, y, out)
 
-    def ber(self, esn0_db: ArrayLike) -> Reals:
+    def llr(
+        self,
+        y: ArrayLike,
+        noise_var: ArrayLike,
+        *,
+        method: str = "maxlog",
+        dtype: DTypeLike = np.float32,
+        scale: float = 1.0,
+        out: Array | None = None,
+    ) -> Array:
+        """`scale` times ln(P(1) / P(0)) for each bit of each sample: shape (len(y), n).
+
+        Args:
+            noise_var: E|w|^2 of the complex noise: one number, or one for each sample.
+            method: "maxlog" weighs the nearest point with a 1 against the nearest with a 0, and
+                its sign is the bit of `demodulate`. "exact" (log-MAP) weighs all points.
+            dtype: np.float32, or np.int8, which is rounded and saturates at +-127.
+
+        LLRs are always finite. A NaN sample, or an infinite variance, gives zeros.
+
+        >>> Constellation.qam(16, normalize=False).llr([0.5 - 3j], noise_var=2).tolist()
+        [[1.0, 3.0, -8.0, -2.0]]
+        """
+        width = self.bits_per_symbol
+        return _soft.llr(self._mapping, width, y, noise_var, method, dtype, scale, out)
+
+    def layer_bits(self, layers: ArrayLike) -> tuple[tuple[int, ...], ...]:
+        """The bits of a label that each layer gets, in the order of that layer's stream.
+
+        Bits are ranked by their gains, strongest first, and I before Q on a tie.
+
+        >>> Constellation.qam(64).layer_bits((2, 4))
+        ((0, 3), (1, 4, 2, 5))
+        """
+        return _layers.split(self._ranked_bits, _layers.checked(layers, self.bits_per_symbol))
+
+    def ber(self, esn0_db: ArrayLike, layers: ArrayLike | None = None) -> Reals:
         """The exact error rate of each bit in Gaussian noise: shape (..., bits_per_symbol).
+
+        With `layers`, the mean over each layer's bits: shape (..., len(layers)).
 
         >>> Constellation.qam(16).ber(16).round(5).tolist()
         [0.00119, 0.00239, 0.00119, 0.00239]
         """
+        return self._per_bit(_theory.axis_ber, esn0_db, layers, np.mean)
+
+    def ser(self, esn0_db: ArrayLike) -> Reals:
+        """The exact chance that a word has any error, in Gaussian noise."""
         sigma = _theory.noise_sigma(self._energy, esn0_db)
-        axes = [_theory.axis_ber(gains, self._gray, sigma) for gains in self._axes]
-        return np.stack([axes[bit.axis][..., bit.depth] for bit in self._subchannels], axis=-1)
+        i, q = (_theory.axis_ser(gains, sigma) for gains in self._axes)
+        return i + q - i * q
+
+    def required_esn0_db(self, ber: ArrayLike, layers: ArrayLike | None = None) -> Reals:
+        """The Es/N0 at which each bit, or each layer, has this BER: one for all, or one each.
+
+        >>> Constellation.qam(64, alpha=4).required_esn0_db(1e-3, (2, 4)).round(1).tolist()
+        [13.5, 26.9]
+        """
+        from scipy.optimize import brentq
+
+        def excess(esn0_db: float, index: int) -> float:
+            return math.log(max(self.ber(esn0_db, layers)[index], 1e-300) / targets[index])
+
+        count = self.bits_per_symbol if layers is None else len(self.layer_bits(layers))
+        if np.shape(ber) not in ((), (1,), (count,)):
+            raise ValueError(f"ber has {np.size(ber)} values. Give one, or {count}.")
+        targets = np.broadcast_to(_theory.checked_ber(ber), count)
+        return np.array([brentq(excess, -400, 400, (index,), 1e-9) for index in range(count)])
+
+    def mutual_information(self, esn0_db: ArrayLike, layers: ArrayLike | None = None) -> Reals:
+        """The bits a symbol that each bit, or each layer, can carry with an ideal code.
+
+        This is I(b; y), summed over a layer: the rate of a decoder that is fed exact LLRs, and
+        knows nothing of the other layers' data.
+
+        >>> Constellation.qam(64, alpha=4).mutual_information(9, (2, 4)).round(2).tolist()
+        [1.89, 0.63]
+        """
+        return self._per_bit(_theory.axis_information, esn0_db, layers, np.sum)
+
+    def _per_bit(
+        self,
+        of_axis: Callable[[ArrayLike, bool, Reals], Reals],
+        esn0_db: ArrayLike,
+        layers: ArrayLike | None,
+        combine: Callable[..., Reals],
+    ) -> Reals:
+        sigma = _theory.noise_sigma(self._energy, esn0_db)
+        axes = [of_axis(gains, self._gray, sigma) for gains in self._axes]
+        values = np.stack([axes[bit.axis][..., bit.depth] for bit in self._subchannels], axis=-1)
+        if layers is None:
+            return values
+        groups = [combine(values[..., list(bits)], axis=-1) for bits in self.layer_bits(layers)]
+        return np.stack(groups, axis=-1)
 
     def _decide(self, kernel: Any, first: Any, y: ArrayLike, out: Words | None) -> Words:
         y = as_samples(y)
@@ -161,8 +261,15 @@ class Constellation:
         return _labeling.subchannels(*self._axes, self.labeling)
 
     @cached_property
+    def _ranked_bits(self) -> tuple[int, ...]:
+        return _layers.ranked(self._subchannels)
+
+    def _mapping_of(self, bits: tuple[int, ...]) -> _kernels.Mapping:
+        return _labeling.mapping(self._subchannels, bits, self._gray)
+
+    @cached_property
     def _mapping(self) -> _kernels.Mapping:
-        return _labeling.mapping(self._subchannels, range(self.bits_per_symbol), self._gray)
+        return self._mapping_of(tuple(range(self.bits_per_symbol)))
 
     @cached_property
     def _zigzag_mapping(self) -> _kernels.Mapping:

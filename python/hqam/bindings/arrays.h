@@ -97,6 +97,7 @@ auto with_word_type(int width, const Body& body) {
 using sample = std::complex<float>;
 
 void bind_modem(py::module_& module);
+void bind_soft(py::module_& module);
 void bind_bits(py::module_& module);
 
 }  // namespace gr::hqam::bindings

@@ -1,9 +1,16 @@
 """A block's constellation, which can be replaced while the block runs."""
 
+from collections.abc import Callable
 from typing import Any
 
 from ..constellation import Constellation
 from ._base import Block, handler, setting
+
+_MAKERS: dict[str, Callable[..., Constellation]] = {
+    "order": Constellation.qam,
+    "i_gains": Constellation,
+    "power": Constellation.superposed,
+}
 
 
 def checked(constellation: Any) -> Constellation:
@@ -16,12 +23,14 @@ def checked(constellation: Any) -> Constellation:
 
 
 def from_message(message: Any, labeling: str) -> Constellation:
-    """Read a dict of the arguments of `Constellation` or of `Constellation.qam`."""
+    """Read a dict of the arguments of `Constellation`, or of its `qam` or `superposed`."""
     arguments = setting(message)
-    if not isinstance(arguments, dict) or not arguments.keys() & {"order", "i_gains"}:
-        raise ValueError("A constellation is a dict with order, or with i_gains and q_gains.")
-    make: Any = Constellation.qam if "order" in arguments else Constellation
-    return make(**{"labeling": labeling, **arguments})
+    for key, make in _MAKERS.items():
+        if isinstance(arguments, dict) and key in arguments:
+            return make(**{"labeling": labeling, **arguments})
+    raise ValueError(
+        "A constellation is a dict with order, i_gains and q_gains, or layers and power."
+    )
 
 
 class WithConstellation(Block):

@@ -1,0 +1,58 @@
+"""Check the arguments of a soft decision, and call its kernel."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, DTypeLike
+
+from . import _checks, _kernels
+from ._arrays import Array, as_samples, contiguous, output
+
+METHODS = ("maxlog", "exact")
+
+
+def llr_dtype(dtype: DTypeLike) -> np.dtype[Any]:
+    if np.dtype(dtype) not in (np.float32, np.int8):
+        raise ValueError(f"LLRs cannot be {np.dtype(dtype)}. Use np.float32 or np.int8.")
+    return np.dtype(dtype)
+
+
+def variances(noise_var: ArrayLike, shape: tuple[int, ...]) -> float | Array:
+    """One variance, or one for each sample of an array of `shape`."""
+    array = np.asarray(noise_var)
+    if array.dtype.kind not in "iuf":
+        raise ValueError(f"noise_var is {noise_var!r}, but must be a real number above 0.")
+    if array.size and not array.min() > 0:
+        raise ValueError(
+            f"A noise variance is {array.min():g}, but must be above 0. It is E|w|^2, which is "
+            "10^(-Es/N0 / 10) for a mean symbol energy of 1."
+        )
+    if array.ndim == 0:
+        return float(array)
+    if array.dtype != np.float32:
+        array = np.maximum(array, np.finfo(np.float32).tiny, dtype=float)
+    try:
+        return contiguous(np.broadcast_to(array, shape), np.float32)
+    except ValueError:
+        raise ValueError(
+            f"noise_var has shape {array.shape}, but the samples have {shape}. "
+            "Give one number, or one for each sample."
+        ) from None
+
+
+def llr(
+    mapping: _kernels.Mapping,
+    width: int,
+    y: ArrayLike,
+    noise_var: ArrayLike,
+    method: str,
+    dtype: DTypeLike,
+    scale: float,
+    out: Array | None,
+) -> Array:
+    y = as_samples(y)
+    exact = _checks.one_of(method, "method", METHODS) == "exact"
+    kernel = _kernels.llr_int8 if llr_dtype(dtype) == np.int8 else _kernels.llr_float32
+    out = output(out, (*y.shape, width), dtype)
+    kernel(mapping, y, variances(noise_var, y.shape), exact, _checks.positive(scale, "scale"), out)
+    return out

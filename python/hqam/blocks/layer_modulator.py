@@ -1,0 +1,35 @@
+from gnuradio import gr
+from numpy.typing import ArrayLike
+
+from .. import _kernels, _layers
+from .._arrays import Samples, Words
+from ..constellation import Constellation
+from ._constellation import checked
+from ._mappers import Mapper
+from ._ports import Inlet
+
+
+class layer_modulator(Mapper, gr.basic_block):
+    """Send several streams in one signal, the first on the strongest gains.
+
+    Inputs: one a layer, as "packed", "bits" or "words" of that layer's size. Each symbol takes
+    bits from all of them, so the output ends with the first stream that does.
+    Output: complex symbols.
+    """
+
+    def __init__(
+        self,
+        constellation: Constellation,
+        layers: ArrayLike,
+        format: str = "packed",
+        *,
+        low_latency: bool = False,
+    ) -> None:
+        self._layers = _layers.checked(layers, checked(constellation).bits_per_symbol)
+        super().__init__(constellation, [Inlet(size, format) for size in self._layers], low_latency)
+
+    def process(self, words: list[Words], symbols: Samples) -> None:
+        c = self.constellation
+        _kernels.modulate(
+            c._mapping_of(c._ranked_bits), _layers.merged(words, self._layers), symbols
+        )
