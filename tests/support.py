@@ -6,6 +6,7 @@ import sys
 import textwrap
 import threading
 import time
+from contextlib import contextmanager
 from pathlib import Path
 
 import numpy as np
@@ -102,6 +103,18 @@ def hqam(*args, input=b"", prefix=(), **options):
     result = subprocess.run(command, input=input, capture_output=True, timeout=TIMEOUT_S, **options)
     result.stderr = result.stderr.decode()
     return result
+
+
+@contextmanager
+def started(*args, prefix=(), **options):
+    """The command in the background. It hears Ctrl-C even if the tests were started deaf to it."""
+    options = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, **options}
+    command = [*prefix, "env", "--default-signal=INT", *HQAM, *map(str, args)]
+    with subprocess.Popen(command, **options) as process:
+        try:
+            yield process
+        finally:
+            process.kill()
 
 
 def assert_one_line(result, status, *phrases):

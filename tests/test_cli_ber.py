@@ -1,19 +1,19 @@
 import argparse
 import json
+import os
 import signal
-import subprocess
 
 import oracle
 import pytest
 from gnuradio.hqam.cli import _options
-from support import HQAM, TIMEOUT_S, assert_one_line, hqam
+from support import TIMEOUT_S, assert_one_line, hqam, started
 
 
 def test_json_gives_errors_beside_theory_and_a_seed_repeats_it():
     command = ["ber", "--qam", 128, "--stretch", 2, "--esn0", "-2:20:11", "--symbols", "50k"]
     first = json.loads(hqam(*command, "--json").stdout)
     assert [point["esn0_db"] for point in first["points"]] == [-2, 9, 20]
-    again = json.loads(hqam(*command, "--json", "--seed", first["seed"]).stdout)
+    again = json.loads(hqam(*command, "--json", "--seed", first["seed"], "--jobs", 2).stdout)
     assert again == first
     fixed = json.loads(hqam(*command, "--json", "--seed", 1).stdout)
     for point in fixed["points"]:
@@ -49,11 +49,12 @@ def test_a_mistake_gets_one_line(arguments, status, phrase, tmp_path):
     assert_one_line(hqam("ber", "--esn0", 5, *arguments.split(), cwd=tmp_path), status, phrase)
 
 
-def test_ctrl_c_prints_what_was_measured():
-    command = [*HQAM, "ber", "--qam", "4", "--esn0", "0,40", "--max-symbols", "1T", "--json"]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
+@pytest.mark.parametrize("jobs", [1, 2])
+def test_ctrl_c_prints_what_was_measured(jobs):
+    command = ["ber", "--qam", 4, "--esn0", "0,40", "--max-symbols", "1T", "--json", "--jobs", jobs]
+    with started(*command, start_new_session=True) as process:
         assert b"0 dB done" in process.stderr.readline()
-        process.send_signal(signal.SIGINT)
+        os.killpg(process.pid, signal.SIGINT)
         out, err = process.communicate(timeout=TIMEOUT_S)
     assert (process.returncode, err.count(b"\n")) == (130, 1)
     assert json.loads(out)["points"][0]["symbols"] > 0

@@ -6,7 +6,7 @@ import subprocess
 import numpy as np
 import oracle
 import pytest
-from support import HQAM, TIMEOUT_S, assert_one_line, hqam, shared_data, wait_until
+from support import HQAM, TIMEOUT_S, assert_one_line, hqam, shared_data, started, wait_until
 
 
 @pytest.mark.parametrize("order", [16, 64])
@@ -94,8 +94,7 @@ def test_a_full_disk_fails():
 
 
 def test_a_closed_pipe_ends_an_endless_run_quietly():
-    command = [*HQAM, "modulate", "--qam", "16", "/dev/zero"]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
+    with started("modulate", "--qam", 16, "/dev/zero") as process:
         process.stdout.read(100)
         process.stdout.close()
         assert (process.wait(TIMEOUT_S), process.stderr.read()) == (0, b"")
@@ -104,8 +103,7 @@ def test_a_closed_pipe_ends_an_endless_run_quietly():
 def test_ctrl_c_on_a_silent_pipe_keeps_both_the_old_file_and_the_new_output(tmp_path):
     out = tmp_path / "out"
     out.write_bytes(b"precious")
-    command = [*HQAM, "modulate", "--qam", "256", "-", "-o", out]
-    with subprocess.Popen(command, stdin=subprocess.PIPE, stderr=subprocess.PIPE) as process:
+    with started("modulate", "--qam", 256, "-", "-o", out, stdin=subprocess.PIPE) as process:
         os.write(process.stdin.fileno(), b"abc")
         wait_until(lambda: [path.stat().st_size for path in tmp_path.glob("*.partial")] == [24])
         process.send_signal(signal.SIGINT)

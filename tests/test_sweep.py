@@ -1,3 +1,5 @@
+from concurrent.futures import ThreadPoolExecutor
+
 import numpy as np
 import oracle
 import pytest
@@ -34,3 +36,13 @@ def test_the_interval_is_that_of_clopper_and_pearson():
     expected = stats.binomtest(int(noisy.errors[0]), 1000).proportion_ci()
     np.testing.assert_allclose(np.ravel(noisy.interval), expected)
     np.testing.assert_allclose(np.ravel(clean.interval), [0, 1 - 0.05 ** (1 / 1000)])
+
+
+def test_the_result_does_not_depend_on_the_workers():
+    def errors(executor):
+        c = Constellation.qam(16)
+        points = simulate_ber(c, [5, 19], max_symbols=9_000_000, seed=5, executor=executor)
+        return [(point.symbols, point.errors.tolist()) for point in points]
+
+    with ThreadPoolExecutor(3) as threads:
+        assert errors(threads) == errors(None)

@@ -14,7 +14,7 @@ from .. import __version__
 from ._options import UsageError
 from ._output import note
 
-COMMANDS = ("ber", "modulate", "demodulate")
+COMMANDS = ("ber", "modulate", "demodulate", "show", "design", "paper")
 FAILED, BAD_USAGE, INTERRUPTED = 1, 2, 130
 
 
@@ -52,16 +52,17 @@ def _parser() -> argparse.ArgumentParser:
 
 def _run(argv: Sequence[str] | None) -> int:
     try:
-        args = _parser().parse_args(argv)
-        status = args.run(args)
-        sys.stdout.flush()
-        return status or 0
+        try:
+            args = _parser().parse_args(argv)
+            return args.run(args) or 0
+        finally:
+            sys.stdout.flush()
     except UsageError as error:
         note(str(error))
         return BAD_USAGE
     except BrokenPipeError:
         # The reader has all it wants, as `head` does. Python must not flush to it again at exit.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 0
     except OSError as error:
         note(f"{error.filename}: {error.strerror}." if error.filename else str(error), error)
@@ -71,7 +72,15 @@ def _run(argv: Sequence[str] | None) -> int:
         return FAILED
 
 
+def _reserve_stdout() -> None:
+    """Keep standard output for results. GNU Radio and the radio drivers print there too."""
+    os.environ.setdefault("GR_CONF_LOG_LOG_LEVEL", "warn")
+    sys.stdout = os.fdopen(os.dup(1), "w", encoding=sys.stdout.encoding, errors="replace")
+    os.dup2(2, 1)
+
+
 def main(argv: Sequence[str] | None = None) -> int:
+    _reserve_stdout()
     logging.getLogger("gnuradio.hqam").addHandler(_Warnings())
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:

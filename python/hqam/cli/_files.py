@@ -6,6 +6,7 @@ import fcntl
 import os
 import select
 import stat
+import sys
 import tempfile
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
@@ -16,6 +17,7 @@ import numpy as np
 from .._arrays import Array
 from ._options import UsageError
 
+STDOUT_NAMES = ("-", "/dev/stdout", "/dev/fd/1", "/proc/self/fd/1")
 POLL_S = 0.1  # how long a silent pipe can delay a stop
 
 
@@ -51,8 +53,9 @@ def check_distinct(inputs: Sequence[str], outputs: Sequence[str]) -> None:
     read = [_identity(path, 0) for path in inputs]
     written = []
     for path in outputs:
-        identity = _identity(path, 1)
-        name = "Standard output" if path == "-" else path
+        standard = path in STDOUT_NAMES
+        identity = _identity("-" if standard else path, sys.stdout.fileno())
+        name = "Standard output" if standard else path
         if identity in read:
             raise UsageError(f"{name} is both input and output. Name another output.")
         if identity in written:
@@ -110,12 +113,12 @@ class Writer:
 @contextmanager
 def writing(path: str) -> Iterator[Writer]:
     """Write to `path`. Only success replaces a file; else what was written stays beside it."""
-    if path == "-":
-        if os.isatty(1):
+    if path in STDOUT_NAMES:
+        if sys.stdout.isatty():
             raise UsageError("The output is binary, and would garble the terminal. Name a file.")
-        yield Writer(1, "Standard output")
+        yield Writer(sys.stdout.fileno(), "Standard output")
         return
-    already_open = path.startswith(("/dev/stdout", "/dev/fd/", "/proc/"))
+    already_open = path.startswith(("/dev/fd/", "/proc/"))
     if already_open or (os.path.exists(path) and not os.path.isfile(path)):  # a device or a pipe
         with open(path, "ab", buffering=0) as device:
             yield Writer(device.fileno(), path)

@@ -80,6 +80,20 @@ def add_json(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--json", action="store_true", help="print one JSON document instead")
 
 
+def add_labeling(parser: argparse._ActionsContainer) -> None:
+    parser.add_argument(
+        "--labeling", choices=LABELINGS, type=str.lower, default="gray", help="default: gray"
+    )
+
+
+def add_layers(parser: argparse.ArgumentParser, required: bool) -> None:
+    def sizes(text: str) -> list[int]:
+        return [whole(1)(item) for item in items(text) or [text]]
+
+    about = "the bits of each layer, strongest first"
+    parser.add_argument("--layers", type=sizes, required=required, metavar="2,4", help=about)
+
+
 def add_constellation(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("constellation", "Give --qam, or the gains.")
     add = group.add_argument
@@ -88,7 +102,7 @@ def add_constellation(parser: argparse.ArgumentParser) -> None:
     add("--alpha", type=number, metavar="A", help="gap between quadrants, as in DVB-T")
     add("--i-gains", type=numbers, metavar="4,2,1", help="the gains of I")
     add("--q-gains", type=numbers, metavar="4,2,1", help="the gains of Q")
-    add("--labeling", choices=LABELINGS, type=str.lower, default="gray", help="default: gray")
+    add_labeling(group)
 
 
 def constellation(args: argparse.Namespace) -> Constellation:

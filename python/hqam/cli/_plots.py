@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from .._gains import levels
 from ..constellation import Constellation
 from . import _files
 from ._output import note, title
@@ -29,7 +30,7 @@ def add_argument(parser: argparse.ArgumentParser, what: str) -> None:
 
 
 @contextmanager
-def drawing(path: str | None) -> Iterator[Any]:
+def drawing(path: str | None, inches: tuple[float, float] = (8, 5)) -> Iterator[Any]:
     """A figure that is saved on leaving, or None. A bad path shows before the work starts."""
     if path is None:
         yield None
@@ -37,7 +38,7 @@ def drawing(path: str | None) -> Iterator[Any]:
     with _files.writing(path) as writer:
         from matplotlib.figure import Figure
 
-        figure = Figure(figsize=(8, 5), layout="constrained")
+        figure = Figure(figsize=inches, layout="constrained")
         yield figure
         picture = io.BytesIO()
         figure.savefig(picture, format=Path(path).suffix[1:].lower(), dpi=120)
@@ -76,3 +77,32 @@ def ber_curves(figure: Any, c: Constellation, points: list["BerPoint"]) -> None:
     axes.set_title(title(c), wrap=True, fontsize="medium")
     axes.grid(alpha=0.3)
     axes.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False)
+
+
+def points(axes: Any, c: Constellation) -> None:
+    """The points, with each bit's thresholds in its colour, and labels where they fit."""
+    table, width = c.points, c.bits_per_symbol
+    for bit, each in enumerate(c._subchannels):
+        if each.depth < 5:  # Finer thresholds would hide the points.
+            line, color = (axes.axvline, axes.axhline)[each.axis], bit_color(c, bit)
+            for threshold in levels(c._axes[each.axis][: each.depth]):
+                line(threshold, color=color, lw=1.6 * 0.62**each.depth, zorder=1)
+    size = min(5, 70 / 2 ** max(map(len, c._axes)))
+    axes.plot(table.real, table.imag, "o", color="black", ms=size, mew=0)
+    reach = 1.2 * max(table.real.max(), table.imag.max())
+    closest = min(np.diff(levels(gains)).min() for gains in c._axes if gains)
+    if closest > reach * width / 36:
+        style = {"ha": "center", "fontsize": 8, "textcoords": "offset points", "xytext": (0, 5)}
+        for word, point in enumerate(table):
+            axes.annotate(f"{word:0{width}b}", (point.real, point.imag), **style)
+    axes.set(xlabel="I", ylabel="Q", xlim=(-reach, reach), ylim=(-reach, reach), aspect="equal")
+
+
+def gain_profile(axes: Any, c: Constellation) -> None:
+    bits = range(c.bits_per_symbol)
+    gains = [each.gain for each in c._subchannels]
+    bars = axes.bar(bits, gains, color=[bit_color(c, bit) for bit in bits])
+    if len(bits) <= 10:
+        axes.bar_label(bars, fmt="%.3g", fontsize=8)
+    axes.set_xticks(bits, [f"{bit}\n{'IQ'[c._subchannels[bit].axis]}" for bit in bits])
+    axes.set(xlabel="Bit", ylabel="Gain", ylim=(0, 1.12 * max(gains)))

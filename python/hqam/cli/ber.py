@@ -5,9 +5,12 @@ Random words go through a real flowgraph: modulator, Gaussian noise, demodulator
 
 import argparse
 import secrets
+import signal
 import sys
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from concurrent.futures import Executor, ProcessPoolExecutor
+from contextlib import AbstractContextManager, contextmanager, nullcontext
+from multiprocessing import get_context
 from typing import TYPE_CHECKING
 
 from ..constellation import Constellation
@@ -26,6 +29,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--min-errors", type=count, metavar="N", help="stop when every bit has N (default 100)")
     add("--max-symbols", type=count, metavar="N", help="or after N symbols (default 20M)")
     add("--seed", type=_options.whole(0), metavar="S", help="repeat an earlier run")
+    add("--jobs", type=count, default=1, metavar="N", help="work in N processes")
     _plots.add_argument(parser, "draw the curves")
     _options.add_json(parser)
     _options.add_constellation(parser)
@@ -47,7 +51,11 @@ def run(args: argparse.Namespace) -> None:
     points: list[BerPoint] = []
     with _plots.drawing(args.plot) as figure:
         try:
-            with _progress(points, share_done) as progress, _options.usage():
+            with (
+                _workers(args.jobs) as pool,
+                _progress(points, share_done) as progress,
+                _options.usage(),
+            ):
                 simulate_ber(
                     c,
                     args.esn0,
@@ -55,6 +63,7 @@ def run(args: argparse.Namespace) -> None:
                     min_errors=min_errors,
                     max_symbols=limit,
                     seed=seed,
+                    executor=pool,
                     progress=progress,
                 )
         except KeyboardInterrupt as interrupt:
@@ -65,6 +74,14 @@ def run(args: argparse.Namespace) -> None:
         _report(c, points, seed, args.json)
         if figure:
             _plots.ber_curves(figure, c, points)
+
+
+def _workers(jobs: int) -> AbstractContextManager[Executor | None]:
+    if jobs == 1:
+        return nullcontext()
+    # Ctrl-C reaches the whole process group, and is this process's to handle.
+    ignore = (signal.SIGINT, signal.SIG_IGN)
+    return ProcessPoolExecutor(jobs, get_context("spawn"), signal.signal, ignore)
 
 
 @contextmanager
