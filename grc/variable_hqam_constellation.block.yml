@@ -8,8 +8,8 @@ parameters:
     label: Given By
     dtype: enum
     default: qam
-    options: [qam, gains]
-    option_labels: [Order, Gains]
+    options: [qam, gains, power]
+    option_labels: [Order, Gains, Power Shares]
     hide: part
 -   id: order
     label: Order
@@ -36,6 +36,16 @@ parameters:
     dtype: raw
     default: '[4, 2, 1]'
     hide: ${ 'none' if kind == 'gains' else 'all' }
+-   id: layers
+    label: Layers
+    dtype: raw
+    default: '[2, 4]'
+    hide: ${ 'none' if kind == 'power' else 'all' }
+-   id: power
+    label: Power Shares
+    dtype: raw
+    default: '[0.8, 0.2]'
+    hide: ${ 'none' if kind == 'power' else 'all' }
 -   id: labeling
     label: Labeling
     dtype: enum
@@ -54,6 +64,8 @@ parameters:
 value: >-
     ${ hqam.Constellation.qam(order, stretch=stretch, alpha=alpha, labeling=labeling,
     normalize=normalize) if kind == 'qam'
+    else hqam.Constellation.superposed(layers, power, labeling=labeling, normalize=normalize)
+    if kind == 'power'
     else hqam.Constellation(i_gains, q_gains, labeling=labeling, normalize=normalize) }
 
 # Keywords are quoted because Companion takes a bare one for the variable of the same name.
@@ -62,6 +74,8 @@ templates:
     var_make: |-
         % if str(kind) == 'qam':
         self.${id} = ${id} = hqam.Constellation.qam(${order}, **{'stretch': ${stretch}, 'alpha': ${alpha}, 'labeling': '${labeling}', 'normalize': ${normalize}})\
+        % elif str(kind) == 'power':
+        self.${id} = ${id} = hqam.Constellation.superposed((${layers}), (${power}), **{'labeling': '${labeling}', 'normalize': ${normalize}})\
         % else:
         self.${id} = ${id} = hqam.Constellation((${i_gains}), (${q_gains}), **{'labeling': '${labeling}', 'normalize': ${normalize}})\
         % endif
@@ -69,6 +83,8 @@ templates:
     - |-
         % if str(kind) == 'qam':
         self.set_${id}(hqam.Constellation.qam(${order}, **{'stretch': ${stretch}, 'alpha': ${alpha}, 'labeling': '${labeling}', 'normalize': ${normalize}}))\
+        % elif str(kind) == 'power':
+        self.set_${id}(hqam.Constellation.superposed((${layers}), (${power}), **{'labeling': '${labeling}', 'normalize': ${normalize}}))\
         % else:
         self.set_${id}(hqam.Constellation((${i_gains}), (${q_gains}), **{'labeling': '${labeling}', 'normalize': ${normalize}}))\
         % endif
@@ -76,7 +92,7 @@ templates:
 documentation: |-
     A hierarchical QAM. Type this block's ID into the Constellation field of the other HQAM blocks. When a slider changes a setting here, they follow while the graph runs; only the order must stay.
 
-    Given By: the order, or the gains themselves.
+    Given By: the order, the gains themselves, or each layer's share of the power.
 
     Order: the number of points, a power of two from 2 to 65536. With an odd number of bits, Q has the extra one.
 
@@ -85,6 +101,8 @@ documentation: |-
     Alpha: the gap between quadrants over the gap between points, as in DVB-T. Above 1 it protects each axis's first bit better.
 
     I Gains, Q Gains: up to 8 each. Each must exceed the sum of the weaker ones on its axis.
+
+    Layers, Power Shares: the bits of each layer's uniform QAM, strongest first, and its share of the power, as in NOMA.
 
     Labeling: which bit each gain carries. Gray is that of IEEE 802.11, DVB also that of DOCSIS 3.1, and 3GPP that of LTE and NR. Natural has no Gray code.
 

@@ -34,6 +34,22 @@ def test_live_ber(tmp_path):
     run_example("live_ber", tmp_path, script)
 
 
+def test_two_layers(tmp_path):
+    script = """
+        graph = example.hqam_two_layers()
+        meters = graph.near_base, graph.near_extra, graph.far_base, graph.far_extra
+        graph.start()
+        wait_until(lambda: min(meter.bits() for meter in meters) > 100_000)
+        rates = [meter.ber()[0] for meter in meters]
+        assert max(rates[:3]) < 1e-3 and rates[3] > 0.3, rates
+        graph.set_alpha(1)
+        wait_until(lambda: graph.far_base.ber()[0] > 1e-3)
+        graph.stop()
+        graph.wait()
+    """
+    run_example("two_layers", tmp_path, script)
+
+
 def test_every_example_has_a_test():
     tested = "".join(path.read_text() for path in (ROOT / "tests").glob("test_*.py"))
     assert [path.stem for path in EXAMPLES if f'"{path.stem}"' not in tested] == []
