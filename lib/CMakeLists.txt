@@ -1,7 +1,9 @@
 find_package(hwy 1.0 CONFIG REQUIRED)
 
 add_library(gnuradio-hqam STATIC bits.cc mapping.cc modem.cc soft.cc soft_search.cc
-  table_search.cc targets.cc)
+  table_search.cc targets.cc
+  link/acquire.cc link/convolutional.cc link/detect.cc link/least_squares.cc link/samples.cc
+  link/tracking.cc)
 set_target_properties(gnuradio-hqam PROPERTIES POSITION_INDEPENDENT_CODE ON
                                                CXX_VISIBILITY_PRESET hidden)
 target_include_directories(gnuradio-hqam PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>
@@ -9,6 +11,8 @@ target_include_directories(gnuradio-hqam PUBLIC $<BUILD_INTERFACE:${PROJECT_SOUR
 target_link_libraries(gnuradio-hqam PRIVATE hwy::hwy)
 # A fused multiply-add rounds differently, and not every instruction set has one.
 target_compile_options(gnuradio-hqam PRIVATE -ffp-contract=off)
+# No complex product sees an infinity, so none needs the slow check for one.
+target_compile_options(gnuradio-hqam PRIVATE $<$<CXX_COMPILER_ID:GNU>:-fcx-limited-range>)
 # The kernels keep vectors in arrays, which needs a size known when compiling. NEON serves on Arm.
 target_compile_definitions(gnuradio-hqam PRIVATE
   "HWY_DISABLED_TARGETS=(HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128|HWY_RVV)")

@@ -25,6 +25,9 @@ constexpr hn::ScalableTag<float> df;
 constexpr hn::ScalableTag<int32_t> di;
 constexpr size_t lanes = hn::MaxLanes(df);
 
+// A long sum is kept as this many partial sums on every target, so that all round alike.
+constexpr size_t sum_lanes = 16;
+
 HWY_INLINE void load_iq(const Sample* from, Floats& i, Floats& q) {
   hn::LoadInterleaved2(df, reinterpret_cast<const float*>(from), i, q);
 }

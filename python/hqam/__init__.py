@@ -19,6 +19,8 @@ _NEED_GNURADIO = {
     "gray_decoder": ".blocks.gray_decoder",
     "layer_demodulator": ".blocks.layer_demodulator",
     "layer_modulator": ".blocks.layer_modulator",
+    "link_rx": ".blocks.link_rx",
+    "link_tx": ".blocks.link_tx",
     "modulator": ".blocks.modulator",
     "sar_demodulator": ".blocks.sar_demodulator",
     "simulate_ber": ".graphs.sweep",

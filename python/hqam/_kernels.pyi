@@ -31,3 +31,47 @@ def llr_float32(
 def llr_int8(
     mapping: Mapping, y: ndarray, var: float | ndarray, exact: bool, scale: float, out: ndarray, /
 ) -> None: ...
+
+# The radio link; lib/link has the contracts.
+LIKENESS_STEP: int
+LIKENESS_REACH: int
+PULSE_TAIL: int
+ACQUIRE_MARGIN: int
+
+def sanitize(samples: ndarray, out: ndarray, /) -> tuple[float, int, int]: ...
+def mix(
+    samples: ndarray,
+    direct: complex,
+    mirror: complex,
+    dc: complex,
+    turns: float,
+    frequency: float,
+    out: ndarray,
+    /,
+) -> None: ...
+def resample(
+    bank: ndarray, taps: int, samples: ndarray, start: int, step: int, out: ndarray, /
+) -> None: ...
+def matched_filter(
+    bank: ndarray, taps: int, samples: ndarray, start: float, step: float, out: ndarray, /
+) -> None: ...
+def convolve(taps: ndarray, samples: ndarray, out: ndarray, /) -> None: ...
+def find_preambles(
+    signs: Sequence[float], samples: ndarray, reach: int, threshold: float, /
+) -> list[int]: ...
+def acquire(
+    signs: Sequence[float], segment: ndarray, samples: ndarray, /
+) -> tuple[float, float, bool, float]: ...
+def gram_matrix(
+    symbols: ndarray, positions: ndarray, taps: int, extra: ndarray, out: ndarray, /
+) -> None: ...
+
+class Track:
+    frequency: float
+    def __init__(self, symbols: ndarray, positions: ndarray, known: ndarray, /) -> None: ...
+    def apply(self, symbols: ndarray, out: ndarray, /) -> None: ...
+
+class ConvolutionalCode:
+    def __init__(self, data_bytes: int, order: Sequence[int], /) -> None: ...
+    def encode(self, data: ndarray, out: ndarray, /) -> None: ...
+    def decode(self, llrs: ndarray, signs: ndarray, out: ndarray, /) -> None: ...

@@ -28,6 +28,7 @@ constexpr element element_of() {
   if (std::is_same_v<T, uint8_t>) return {"uint8", "B", "B"};
   if (std::is_same_v<T, int8_t>) return {"int8", "b", "b"};
   if (std::is_same_v<T, uint16_t>) return {"uint16", "H", "H"};
+  if (std::is_same_v<T, int32_t>) return {"int32", "i", "l"};
   if (std::is_same_v<T, int64_t>) return {"int64", "l", "q"};
   if (std::is_same_v<T, float>) return {"float32", "f", "f"};
   if (std::is_same_v<T, std::complex<float>>) return {"complex64", "Zf", "Zf"};
@@ -98,6 +99,7 @@ using sample = std::complex<float>;
 
 void bind_modem(py::module_& module);
 void bind_soft(py::module_& module);
+void bind_link(py::module_& module);
 void bind_bits(py::module_& module);
 
 }  // namespace gr::hqam::bindings

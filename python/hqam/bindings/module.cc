@@ -12,5 +12,6 @@ PYBIND11_MODULE(_kernels, module) {
   module.def("use_target", &use_target);
   bindings::bind_modem(module);
   bindings::bind_soft(module);
+  bindings::bind_link(module);
   bindings::bind_bits(module);
 }

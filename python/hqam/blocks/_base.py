@@ -115,6 +115,11 @@ class Block(gateway_block):
         # The frames hold views of buffers that will be gone when someone looks at the error.
         self.error = error.with_traceback(None)
 
+    def _tell(self, port: str, make: Callable[[], Any]) -> None:
+        """Send what `make` returns as a message, if anyone is listening."""
+        if not pmt.is_null(self.message_subscribers(pmt.intern(port))):
+            self.message_port_pub(pmt.intern(port), pmt.to_pmt(make()))
+
     def _listen(self, port: str) -> None:
         """Pass each message on `port` to the method `_on_<port>`, marked with `@handler`."""
         self.message_port_register_in(pmt.intern(port))

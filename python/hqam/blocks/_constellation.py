@@ -22,9 +22,8 @@ def checked(constellation: Any) -> Constellation:
     return constellation
 
 
-def from_message(message: Any, labeling: str) -> Constellation:
+def from_arguments(arguments: Any, labeling: str) -> Constellation:
     """Read a dict of the arguments of `Constellation`, or of its `qam` or `superposed`."""
-    arguments = setting(message)
     for key, make in _MAKERS.items():
         if isinstance(arguments, dict) and key in arguments:
             return make(**{"labeling": labeling, **arguments})
@@ -56,4 +55,4 @@ class WithConstellation(Block):
 
     @handler
     def _on_constellation(self, message: Any) -> None:
-        self.set_constellation(from_message(message, self._constellation.labeling))
+        self.set_constellation(from_arguments(setting(message), self._constellation.labeling))

@@ -27,12 +27,15 @@ class source(Block, gr.sync_block):
 
 
 class sink(Block, gr.sync_block):
+    """`write` ends the run by returning True."""
+
     def __init__(self, dtype: DTypeLike, write: Callable[[Array], object]) -> None:
         super().__init__([dtype], [], low_latency=False)
         self._write = write
 
     def general_work(self, inputs: list[Array], outputs: list[Array]) -> int:
-        self._write(inputs[0])
+        if self._write(inputs[0]) is True:
+            return DONE
         self.consume_each(len(inputs[0]))
         return len(inputs[0])
 

@@ -1,4 +1,5 @@
 import threading
+from typing import Any
 
 import numpy as np
 import pmt
@@ -122,7 +123,7 @@ class ber_meter(Block, gr.basic_block):
                 if counter.locked != was_locked:
                     self._reported = counter.totals
                 if counter.locked != was_locked or not self._until_report:
-                    self._publish()
+                    self._tell("report", self._report)
                 if not self._until_report:
                     for out, rate in zip(outputs, self._close_interval(), strict=False):
                         out[produced] = rate
@@ -136,11 +137,8 @@ class ber_meter(Block, gr.basic_block):
         self._reported, self._until_report = totals, self._interval
         return self._rates(totals if self._cumulative else totals - before)
 
-    def _publish(self) -> None:
-        port = pmt.intern("report")
-        if pmt.is_null(self.message_subscribers(port)):
-            return
-        report = {
+    def _report(self) -> dict[str, Any]:
+        return {
             "status": "locked" if self.locked() else "not locked",
             "locked": self.locked(),
             "delay": self.delay(),
@@ -148,4 +146,3 @@ class ber_meter(Block, gr.basic_block):
             "errors": self.errors().tolist(),
             "ber": self.ber().tolist(),
         }
-        self.message_port_pub(port, pmt.to_pmt(report))

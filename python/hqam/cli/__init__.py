@@ -14,7 +14,7 @@ from .. import __version__
 from ._options import UsageError
 from ._output import note
 
-COMMANDS = ("ber", "modulate", "demodulate", "show", "design", "paper")
+COMMANDS = ("ber", "modulate", "demodulate", "show", "design", "paper", "tx", "rx")
 FAILED, BAD_USAGE, INTERRUPTED = 1, 2, 130
 
 

@@ -1,6 +1,5 @@
 """Files and pipes, read in constant memory and written without putting an old file at risk."""
 
-import argparse
 import errno
 import fcntl
 import os
@@ -8,7 +7,7 @@ import select
 import stat
 import sys
 import tempfile
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
@@ -19,19 +18,6 @@ from ._options import UsageError
 
 STDOUT_NAMES = ("-", "/dev/stdout", "/dev/fd/1", "/proc/self/fd/1")
 POLL_S = 0.1  # how long a silent pipe can delay a stop
-
-
-def add_arguments(parser: argparse.ArgumentParser, reads: str, writes: str) -> None:
-    parser.add_argument("input", metavar="IN", help=f"{reads}; - is standard input")
-    parser.add_argument(
-        "-o", "--output", metavar="OUT", default="-", help=f"{writes}; default -, standard output"
-    )
-    parser.add_argument(
-        "--format",
-        choices=("packed", "bits"),
-        default="packed",
-        help="the data has 8 bits a byte (the default), or one",
-    )
 
 
 def _widen_pipe(fd: int) -> None:
@@ -49,7 +35,7 @@ def _identity(path: str, standard_fd: int) -> object:
     return object() if shareable else (status.st_dev, status.st_ino)
 
 
-def check_distinct(inputs: Sequence[str], outputs: Sequence[str]) -> None:
+def check_distinct(inputs: Iterable[str], outputs: Iterable[str]) -> None:
     read = [_identity(path, 0) for path in inputs]
     written = []
     for path in outputs:
@@ -64,11 +50,17 @@ def check_distinct(inputs: Sequence[str], outputs: Sequence[str]) -> None:
 
 
 class Reader:
-    """Reads whole items from a file or pipe, without blocking for long."""
+    """Reads whole items from a file or pipe, waiting at most `wait_s` at a time."""
 
-    def __init__(self, path: str) -> None:
+    def __init__(
+        self, path: str, first_byte: int = 0, size: int = sys.maxsize, wait_s: float = POLL_S
+    ) -> None:
         self.name = "Standard input" if path == "-" else path
-        self.fd = 0 if path == "-" else os.open(path, os.O_RDONLY)
+        # A named pipe would otherwise hold up the opening until it has a writer.
+        self.fd = 0 if path == "-" else os.open(path, os.O_RDONLY | os.O_NONBLOCK)
+        self._size, self._wait_s = size, wait_s
+        if first_byte:
+            os.lseek(self.fd, first_byte, os.SEEK_SET)
         if stat.S_ISDIR(os.fstat(self.fd).st_mode):
             raise IsADirectoryError(errno.EISDIR, os.strerror(errno.EISDIR), self.name)
         _widen_pipe(self.fd)
@@ -77,11 +69,11 @@ class Reader:
 
     def read(self, out: Array) -> int | None:
         """Fill the start of `out`. Return how many items, perhaps 0 for now, or None at the end."""
-        if not select.select([self.fd], [], [], POLL_S)[0]:
+        if not select.select([self.fd], [], [], self._wait_s)[0]:
             return 0
         raw, held = out.view(np.uint8).data, len(self.leftover)
         raw[:held] = self.leftover
-        got = os.readv(self.fd, [raw[held:]])
+        got = os.readv(self.fd, [raw[held:][: self._size - self.bytes_read]])
         if not got:
             return None
         self.bytes_read += got
@@ -89,25 +81,35 @@ class Reader:
         self.leftover = bytes(raw[items * out.itemsize : held + got])
         return items
 
-    def check_not_empty(self) -> None:
-        if not self.bytes_read:
-            raise ValueError(f"{self.name} is empty, so there is nothing to do.")
-
 
 class Writer:
-    def __init__(self, fd: int, name: str) -> None:
+    def __init__(self, fd: int, name: str, is_file: bool = False) -> None:
         self.fd, self.name = fd, name
+        self.is_file = is_file  # a new one, which can be written in any order
+        self.keep = True  # False leaves any old file as it was
         _widen_pipe(fd)
+
+    def write_at(self, position: int, data: bytes) -> None:
+        os.lseek(self.fd, position, os.SEEK_SET)
+        self.write(data)
 
     def write(self, items: Array | bytes) -> None:
         rest = memoryview(items if isinstance(items, bytes) else items.view(np.uint8).data)
         try:
             while rest:
-                select.select([], [self.fd], [])  # The pipe may have been left non-blocking.
-                rest = rest[os.write(self.fd, rest) :]
+                try:
+                    rest = rest[os.write(self.fd, rest) :]
+                except BlockingIOError:  # Another program has left the pipe non-blocking.
+                    select.select([], [self.fd], [])
         except OSError as error:
             error.filename = self.name
             raise
+
+
+def is_stream(path: str) -> bool:
+    """Whether an output is a pipe, a device or already open, and so cannot be replaced."""
+    already_open = path in STDOUT_NAMES or path.startswith(("/dev/fd/", "/proc/"))
+    return already_open or (os.path.exists(path) and not os.path.isfile(path))
 
 
 @contextmanager
@@ -118,16 +120,19 @@ def writing(path: str) -> Iterator[Writer]:
             raise UsageError("The output is binary, and would garble the terminal. Name a file.")
         yield Writer(sys.stdout.fileno(), "Standard output")
         return
-    already_open = path.startswith(("/dev/fd/", "/proc/"))
-    if already_open or (os.path.exists(path) and not os.path.isfile(path)):  # a device or a pipe
+    if is_stream(path):
         with open(path, "ab", buffering=0) as device:
             yield Writer(device.fileno(), path)
         return
     target = Path(os.path.realpath(path))
     fd, partial = _create_beside(target, path)
     try:
-        yield Writer(fd, path)
-        os.replace(partial, target)
+        writer = Writer(fd, path, is_file=True)
+        yield writer
+        if writer.keep:
+            os.replace(partial, target)
+        else:
+            os.unlink(partial)
     except BaseException as error:
         if os.fstat(fd).st_size:
             error.add_note(f"The output so far is in {partial}.")

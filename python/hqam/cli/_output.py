@@ -2,6 +2,9 @@
 
 import json
 import sys
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
 from ..constellation import Constellation
@@ -9,6 +12,8 @@ from ..constellation import Constellation
 if TYPE_CHECKING:
     from rich.progress import Progress
     from rich.table import Table
+
+LOG_EVERY_S = 10
 
 
 def note(message: str, error: BaseException | None = None) -> None:
@@ -54,6 +59,33 @@ def progress_bars() -> "Progress":
         redirect_stdout=False,
         disable=not sys.stderr.isatty(),
     )
+
+
+@contextmanager
+def live_status(text: Callable[[], str], shown: bool = True) -> Iterator[Callable[[], None] | None]:
+    """Yield a function to call often. It redraws `text` on a terminal, and else logs it rarely."""
+    if not shown:
+        yield None
+    elif sys.stderr.isatty():
+        from rich.console import Console
+        from rich.live import Live
+        from rich.text import Text
+
+        console = Console(stderr=True)
+        with Live(
+            console=console, auto_refresh=False, transient=True, redirect_stdout=False
+        ) as live:
+            yield lambda: live.update(Text(text()), refresh=True)
+    else:
+        due = time.monotonic() + LOG_EVERY_S
+
+        def log() -> None:
+            nonlocal due
+            if time.monotonic() > due:
+                due = time.monotonic() + LOG_EVERY_S
+                note(text().replace("\n", "; "))
+
+        yield log
 
 
 def title(c: Constellation) -> str:

@@ -8,22 +8,22 @@ import argparse
 import numpy as np
 
 from .._arrays import Array
-from . import _files, _options
+from .._gains import levels
+from . import _files, _modem, _options, _recordings
 from ._output import note
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    _files.add_arguments(parser, "the data", "the symbols, complex float32")
-    _options.add_constellation(parser)
+    _modem.add_arguments(parser, "the data", "the symbols")
 
 
 class _Padding:
     """Adds zero items until the last symbol is full, and drops any further symbol they make."""
 
     def __init__(
-        self, reader: _files.Reader, writer: _files.Writer, item_bits: int, width: int
+        self, reader: _files.Reader, write: _recordings.Write, item_bits: int, width: int
     ) -> None:
-        self._reader, self._writer = reader, writer
+        self._reader, self._write = reader, write
         self._item_bits, self._width = item_bits, width
         self._zeros_left: int | None = None
         self._written = 0
@@ -45,27 +45,35 @@ class _Padding:
     def write(self, symbols: Array) -> None:
         due = -(-self._reader.bytes_read * self._item_bits // self._width)
         symbols = symbols[: due - self._written]
-        self._writer.write(symbols)
+        self._write(symbols)
         self._written += len(symbols)
 
 
 def run(args: argparse.Namespace) -> None:
-    c = _options.constellation(args)
-    _files.check_distinct([args.input], [args.output])
+    iq_format = _recordings.format_of(args.output, args.iq_format)
+    step = _recordings.resolution(iq_format)
+    c = _modem.scaled(args, integers=step > 0)
+    axes = [levels(gains) for gains in c._axes if gains]
+    if step and any(np.diff(axis).min() <= step or axis.max() > 1 - step for axis in axes):
+        raise _options.UsageError(
+            f"In {iq_format}, these points would merge or clip. Use cf32, or change --rms."
+        )
+    _files.check_distinct([args.input], _recordings.files_of(args.output, iq_format))
     from ..blocks._streams import sink, source
     from ..blocks.modulator import modulator
     from ..graphs.run import run_chain
 
     item_bits = 8 if args.format == "packed" else 1
     reader = _files.Reader(args.input)
-    with _files.writing(args.output) as writer:
-        padding = _Padding(reader, writer, item_bits, c.bits_per_symbol)
+    with _recordings.writing(args.output, iq_format) as write:
+        padding = _Padding(reader, write, item_bits, c.bits_per_symbol)
         run_chain(
             source(np.uint8, padding.read),
             modulator(c, args.format),
             sink(np.complex64, padding.write),
         )
-        reader.check_not_empty()
+        if not reader.bytes_read:
+            raise ValueError(f"{reader.name} is empty, so there is nothing to do.")
     if extra := padding.bits // item_bits:
         note(
             f"{padding.bits} zero bits fill the last symbol, so demodulating gives {extra} more "

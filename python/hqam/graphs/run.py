@@ -2,6 +2,7 @@
 
 import threading
 from collections.abc import Callable, Iterable
+from typing import Any
 
 from ..blocks._base import Block, gr
 
@@ -10,11 +11,10 @@ TICK_S = 0.1
 STOP_TIMEOUT_S = 2
 
 
-def run(graph: gr.top_block, blocks: Iterable[Block], tick: Callable[[], object] = str) -> None:
-    """Run `graph` to its end, and raise the first error of `blocks`.
-
-    `tick` is called ten times a second, and ends the run by returning True.
-    """
+def run(
+    graph: gr.top_block, blocks: Iterable[Any], tick: Callable[[], object] | None = None
+) -> None:
+    """Run `graph` to its end, with ten calls of `tick` a second. Raise any error of `blocks`."""
     finished = threading.Event()
 
     def wait() -> None:
@@ -24,18 +24,19 @@ def run(graph: gr.top_block, blocks: Iterable[Block], tick: Callable[[], object]
     graph.start()
     try:
         threading.Thread(target=wait, daemon=True).start()
-        while not finished.wait(TICK_S) and not tick():
-            pass
+        while not finished.wait(TICK_S):
+            if tick:
+                tick()
     finally:
         if not finished.is_set():
             graph.stop()
             finished.wait(STOP_TIMEOUT_S)
     for block in blocks:
-        if block.error:
+        if isinstance(block, Block) and block.error:
             raise block.error
 
 
-def run_chain(*blocks: Block) -> None:
+def run_chain(*blocks: Any, tick: Callable[[], object] | None = None) -> None:
     graph = gr.top_block()
     graph.connect(*blocks)
-    run(graph, blocks)
+    run(graph, blocks, tick)

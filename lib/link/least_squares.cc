@@ -1,0 +1,89 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "link/least_squares.h"
+
+#include <numeric>
+#include <vector>
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "link/least_squares.cc"
+#include <hwy/foreach_target.h>
+
+#include "simd-inl.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace gr::hqam::HWY_NAMESPACE {
+
+void gram_matrix(const Sample* symbols, const int32_t* positions, size_t count, size_t taps,
+                 const Sample* extra, size_t extras, Sample* gram) {
+  // A tile of all columns stays in the first-level cache.
+  constexpr size_t tile = 8 * sum_lanes;
+  struct alignas(64) column {
+    float re[tile], im[tile];
+  };
+  struct alignas(64) partial_sum {
+    float re[sum_lanes], im[sum_lanes];
+  };
+  const size_t size = taps + extras;
+  std::vector<column> columns(size);
+  std::vector<partial_sum> sums(size * (size + 1) / 2);
+  for (size_t done = 0; done < count; done += tile) {
+    const size_t take = std::min(tile, count - done);
+    if (take < tile) std::fill(columns.begin(), columns.end(), column{});
+    const bool in_a_row = size_t(positions[done + take - 1] - positions[done]) == take - 1;
+    for (size_t c = 0; c < size; ++c) {
+      const auto fill = [&](const auto& item) HWY_ATTR {
+        for (size_t k = 0; k < take; ++k) {
+          columns[c].re[k] = item(k).real();
+          columns[c].im[k] = item(k).imag();
+        }
+      };
+      if (c >= taps || in_a_row) {
+        const Sample* run =
+            c < taps ? symbols + positions[done] + c : extra + (c - taps) * count + done;
+        fill([run](size_t k) -> const Sample& { return run[k]; });
+      } else {
+        fill([&](size_t k) -> const Sample& { return symbols[positions[done + k] + c]; });
+      }
+    }
+    partial_sum* sum = sums.data();
+    for (size_t a = 0; a < size; ++a) {
+      for (size_t b = a; b < size; ++b, ++sum) {
+        for (size_t part = 0; part < sum_lanes; part += lanes) {
+          Floats re = hn::Load(df, sum->re + part), im = hn::Load(df, sum->im + part);
+          for (size_t k = part; k < tile; k += sum_lanes) {
+            const Floats ar = hn::Load(df, columns[a].re + k), ai = hn::Load(df, columns[a].im + k);
+            const Floats br = hn::Load(df, columns[b].re + k), bi = hn::Load(df, columns[b].im + k);
+            re = hn::Add(re, hn::Add(hn::Mul(ar, br), hn::Mul(ai, bi)));
+            im = hn::Add(im, hn::Sub(hn::Mul(ar, bi), hn::Mul(ai, br)));
+          }
+          hn::Store(re, df, sum->re + part);
+          hn::Store(im, df, sum->im + part);
+        }
+      }
+    }
+  }
+  const partial_sum* sum = sums.data();
+  for (size_t a = 0; a < size; ++a) {
+    for (size_t b = a; b < size; ++b, ++sum) {
+      gram[a * size + b] = {std::accumulate(sum->re, sum->re + sum_lanes, 0.0f),
+                            std::accumulate(sum->im, sum->im + sum_lanes, 0.0f)};
+      gram[b * size + a] = std::conj(gram[a * size + b]);
+    }
+  }
+}
+
+}  // namespace gr::hqam::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+#include "dispatch.h"
+
+namespace gr::hqam::link {
+
+void gram_matrix(const sample* symbols, const int32_t* positions, size_t count, size_t taps,
+                 const sample* extra, size_t extras, sample* gram) {
+  HQAM_DISPATCH(gram_matrix)(symbols, positions, count, taps, extra, extras, gram);
+}
+
+}  // namespace gr::hqam::link
+#endif

@@ -1,0 +1,13 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "link/samples.h"
+
+namespace gr::hqam::link {
+
+// Write the square matrix A^H A. Row k of A is symbols[positions[k]] and the `taps` - 1 after it,
+// then item k of each of the `extras` arrays, which lie one after another in `extra`.
+void gram_matrix(const sample* symbols, const int32_t* positions, size_t count, size_t taps,
+                 const sample* extra, size_t extras, sample* gram);
+
+}  // namespace gr::hqam::link

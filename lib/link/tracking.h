@@ -1,0 +1,30 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// Follow the channel's phase and gain through a frame, from its known symbols alone.
+#pragma once
+
+#include <vector>
+
+#include "link/samples.h"
+
+namespace gr::hqam::link {
+
+// What to multiply the symbols by: straight lines between knots.
+class track {
+ public:
+  // `known[k]` was sent at `positions[k]` of `symbols`. Positions ascend, and there is at least
+  // one. Known symbols have magnitude 1, and the carrier is within 0.05% of the symbol rate.
+  track(const sample* symbols, const int32_t* positions, const sample* known, size_t count);
+
+  // The carrier offset that is left, in turns a symbol.
+  double frequency() const { return frequency_; }
+
+  // Correct the symbols from position 0 on.
+  void apply(const sample* in, size_t count, sample* out) const;
+
+ private:
+  std::vector<int32_t> knots_;
+  std::vector<sample> factors_;
+  double frequency_;
+};
+
+}  // namespace gr::hqam::link

@@ -1,0 +1,205 @@
+import threading
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pmt
+from gnuradio import gr
+from numpy.typing import ArrayLike
+
+from .. import _checks
+from .._arrays import Array
+from ..constellation import Constellation
+from ..link import packets
+from ..link.framer import Mode
+from ..link.transmitter import RMS, Backlog, Transmitter
+from ._base import DONE, Block, handler, setting
+from ._constellation import checked, from_arguments
+
+_POLL_S = 0.01
+_MAX_PDU_BACKLOG = 1 << 24
+
+
+class _Emitter(Block, gr.sync_block):
+    """The source of the samples."""
+
+    def __init__(self, transmitter: Transmitter, low_latency: bool) -> None:
+        super().__init__([], [np.complex64], low_latency=low_latency)
+        self.transmitter = transmitter
+        self.data_came, self.room_came = threading.Event(), threading.Event()
+        self.stopped = False
+        self._listen("settings")
+
+    def configure(
+        self,
+        constellation: Constellation,
+        layers: ArrayLike | None,
+        fec: str | Sequence[str] | None,
+    ) -> None:
+        old = self.transmitter.mode
+        if layers is None and len(old.layers) > 1:
+            layers = old.layers
+        new = Mode.checked(checked(constellation), layers, old.fec if fec is None else fec)
+        if len(new.layers) != len(old.layers):
+            raise ValueError(
+                f"This block's ports are made for {len(old.layers)} layers. Keep that."
+            )
+        self.transmitter.mode = new
+
+    @handler
+    def _on_settings(self, message: Any) -> None:
+        arguments, mode = setting(message), self.transmitter.mode
+        if not isinstance(arguments, dict):
+            raise ValueError("Settings are a dict, such as {'order': 64, 'fec': '1/2'}.")
+        fec = arguments.pop("fec", None)
+        layers = arguments.get("layers") if "power" in arguments else arguments.pop("layers", None)
+        c = from_arguments(arguments, mode.shape.labeling) if arguments else mode.constellation
+        self.configure(c, layers, fec)
+
+    def _begin_stream(self) -> None:
+        self.stopped = False
+        self.transmitter.reopen()
+
+    def stop(self) -> bool:
+        self.stopped = True
+        return super().stop()
+
+    def general_work(self, inputs: list[Array], outputs: list[Array]) -> int:
+        self.clear_finished()  # Or the end of the settings' source would end this block too.
+        self.data_came.clear()
+        count = self.transmitter.read(outputs[0])
+        self.room_came.set()
+        if count == 0:
+            self.data_came.wait(_POLL_S)
+        return DONE if count is None else count
+
+
+class _StreamIntake(Block, gr.sync_block):
+    """Takes one layer's stream. Being a block of its own, it ends when that stream does."""
+
+    def __init__(self, emitter: _Emitter, backlog: Backlog, low_latency: bool) -> None:
+        super().__init__([np.uint8], [], low_latency=low_latency)
+        self._emitter, self._backlog = emitter, backlog
+
+    def general_work(self, inputs: list[Array], outputs: list[Array]) -> int:
+        if self._emitter.stopped:
+            return DONE
+        self._emitter.room_came.clear()
+        data = inputs[0][: self._backlog.room]
+        if len(data):
+            self._backlog.put(data.tobytes())
+            self._emitter.data_came.set()
+        else:
+            self._emitter.room_came.wait(_POLL_S)
+        self.consume_each(len(data))
+        return len(data)
+
+    def stop(self) -> bool:
+        if self.detail().done():  # Not so on stop() or lock(), which end no stream.
+            self._backlog.end()
+            self._emitter.data_came.set()
+        return super().stop()
+
+
+class _PduIntake(Block, gr.basic_block):
+    """Takes one layer's PDUs. The layer ends when their source says that it is done."""
+
+    def __init__(self, emitter: _Emitter, backlog: Backlog, low_latency: bool) -> None:
+        super().__init__([], [], low_latency=low_latency)
+        self._emitter, self._backlog = emitter, backlog
+        self._listen("pdu")
+
+    @handler
+    def _on_pdu(self, message: Any) -> None:
+        if not (pmt.is_pair(message) and pmt.is_u8vector(pmt.cdr(message))):
+            raise ValueError("It is not a PDU of bytes.")
+        if len(self._backlog) > _MAX_PDU_BACKLOG:
+            raise ValueError("PDUs come faster than their layer can send them.")
+        self._backlog.put(packets.framed(bytes(pmt.u8vector_elements(pmt.cdr(message)))))
+        self._emitter.data_came.set()
+
+    def stop(self) -> bool:
+        if self.finished():
+            # The news of the end travels apart from the PDUs, and can overtake the last ones.
+            while (message := self.delete_head_nowait(pmt.intern("pdu"))) is not None:
+                self._on_pdu(message)
+            self._backlog.end()
+            self._emitter.data_came.set()
+        return super().stop()
+
+
+class link_tx(gr.hier_block2):
+    """Send layers of bytes as coded frames of shaped pulses, ready for a radio.
+
+    Inputs: a byte stream for each layer that `inputs` calls "stream", in order, and message port
+    "pdu0", "pdu1", ... for each that it calls "pdu". No layer waits for another.
+    Output: complex samples of mean power `link_tx.POWER`, none beyond 1. It ends after the last
+    byte of the last layer. Message port "settings" takes a dict with any of a constellation's
+    arguments, "layers" and "fec".
+
+    Args:
+        layers: The bits of each of up to 4 layers. By default there is one.
+        fec: "none", "1/2", "2/3", "3/4" or "5/6": one for all layers, or one each.
+        sps: Samples a symbol, whole or not.
+        offset: Where to put the signal, in symbol rates from the centre.
+        continuous: Send empty frames when there is no data, as a radio wants.
+        padding: Zero samples after the end, for a radio that sends only whole buffers.
+    """
+
+    POWER = RMS**2
+
+    def __init__(
+        self,
+        constellation: Constellation,
+        layers: ArrayLike | None = None,
+        fec: str | Sequence[str] = "1/2",
+        sps: float = 2,
+        *,
+        inputs: Sequence[str] | None = None,
+        offset: float = 0,
+        continuous: bool = False,
+        padding: int = 0,
+        low_latency: bool = False,
+    ) -> None:
+        mode = Mode.checked(checked(constellation), layers, fec)
+        kinds = ["stream"] * len(mode.layers) if inputs is None else list(inputs)
+        if len(kinds) != len(mode.layers):
+            raise ValueError(f"inputs is {inputs!r}, but needs an entry for each layer.")
+        backlogs = [
+            Backlog(_checks.one_of(k, "An input", ("stream", "pdu")) == "pdu") for k in kinds
+        ]
+        padding = _checks.whole(padding, "padding", 0)
+        transmitter = Transmitter(
+            mode, backlogs, sps, offset=offset, continuous=continuous, padding=padding
+        )
+        streams = kinds.count("stream")
+        super().__init__(
+            "hqam_link_tx", gr.io_signature(streams, streams, 1), gr.io_signature(1, 1, 8)
+        )
+        self._emitter = emitter = _Emitter(transmitter, low_latency)
+        self.connect(emitter, self)
+        self._forward("settings", emitter, "settings")
+        for layer, (kind, backlog) in enumerate(zip(kinds, backlogs, strict=True)):
+            if kind == "pdu":
+                self._forward(f"pdu{layer}", _PduIntake(emitter, backlog, True), "pdu")
+            else:
+                port = kinds[:layer].count("stream")
+                self.connect((self, port), _StreamIntake(emitter, backlog, low_latency))
+
+    def _forward(self, outer: str, block: Block, inner: str) -> None:
+        self.message_port_register_hier_in(outer)
+        self.msg_connect(self, outer, block, inner)
+
+    @property
+    def error(self) -> Exception | None:
+        """The exception that ended the run, or None."""
+        return self._emitter.error
+
+    def configure(
+        self,
+        constellation: Constellation,
+        layers: ArrayLike | None = None,
+        fec: str | Sequence[str] | None = None,
+    ) -> None:
+        """From the next frame on, send this way. What is not given stays."""
+        self._emitter.configure(constellation, layers, fec)

@@ -1,0 +1,133 @@
+"""Receive layers from a radio or a recording, into files or pipes.
+
+Exits with 3 if an output has gaps. In a file they are zeros; in a pipe they are left out.
+"""
+
+import argparse
+import os
+import sys
+from contextlib import ExitStack, redirect_stdout, suppress
+from typing import Any
+
+import numpy as np
+
+from .._arrays import Samples
+from ..link import coding
+from ..link.layers import FileLayer, Layer, StreamLayer
+from ..link.reception import Reception
+from . import _air, _files, _options, _output, _recordings, _rx_report
+
+WITH_GAPS = 3
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("outputs", nargs="+", metavar="LAYER", help="strongest first; - is standard output")
+    add("--keep-bad", action="store_true", help="write blocks that fail their CRC, as decided")
+    add("--duration", type=_options.number, metavar="S", help="stop after S seconds of samples")
+    add(
+        "--max-gap",
+        type=_options.whole(0),
+        default=10**9,
+        metavar="BYTES",
+        help="the longest run of zeros to put in a file (default 1G)",
+    )
+    _options.add_json(parser)
+    _air.add_arguments(parser, "--source", "--in-file")
+
+
+class _Pipe(StreamLayer):
+    """A reader that goes away ends its own layer, and no other."""
+
+    def __init__(self, writer: _files.Writer, keep_bad: bool) -> None:
+        super().__init__(self._send, keep_bad, endless=False)
+        self._writer = writer
+        self.closed = False
+
+    def _send(self, block: coding.Block, after_gap: bool) -> None:
+        try:
+            self._writer.write(block.data)
+        except BrokenPipeError:
+            self.closed = True
+
+    @property
+    def finished(self) -> bool:
+        return self.closed or super().finished
+
+
+def _listen(args: argparse.Namespace, first: Any, reception: Reception, rates: _air.Rates) -> None:
+    from ..blocks._streams import sink
+    from ..graphs.run import run_chain
+
+    left = args.duration and round(args.duration * (rates.samp_rate_hz or 0))
+
+    def write(samples: Samples) -> bool:
+        nonlocal left
+        reception.feed(samples[:left])
+        left = left and max(0, left - len(samples))
+        return reception.finished or left == 0
+
+    def status() -> str:
+        return _rx_report.status(_rx_report.with_hz(reception.report(), rates))
+
+    # Ctrl-C is the usual way to end a reception, so the outputs and the report still follow.
+    with suppress(KeyboardInterrupt), _output.live_status(status) as tick:
+        run_chain(first, sink(np.complex64, write), tick=tick)
+    if not reception.finished and not reception.busy:
+        reception.flush()
+
+
+def run(args: argparse.Namespace) -> int:
+    _air.check(args)
+    if len(args.outputs) > coding.MAX_LAYERS:
+        raise _options.UsageError("A signal has at most 4 layers. Give fewer outputs.")
+    inputs = _recordings.files_of(args.file, args.iq_format) if args.kind == "file" else []
+    _files.check_distinct(inputs, args.outputs)
+    from ..blocks._streams import source
+
+    recording = None
+    if args.kind == "file":
+        recording = _recordings.open_recording(args.file, args.iq_format)
+        first, rates = (
+            source(np.complex64, recording.read),
+            _air.rates(args, recording.samp_rate_hz),
+        )
+    else:
+        radio, rates = _air.open_radio(args, transmit=False)
+        first = radio.block
+    if args.duration is not None and not (args.duration > 0 and rates.samp_rate_hz):
+        raise _options.UsageError("--duration must be above 0, and needs --samp-rate.")
+
+    with ExitStack() as stack:
+        writers = [stack.enter_context(_files.writing(path)) for path in args.outputs]
+        layers: list[Layer] = [
+            FileLayer(writer.write_at, args.keep_bad, args.max_gap)
+            if writer.is_file
+            else _Pipe(writer, args.keep_bad)
+            for writer in writers
+        ]
+        reception = Reception(rates.sps, layers, offset=rates.offset)
+        _listen(args, first, reception, rates)
+        if recording:
+            recording.check_not_empty()
+        for writer, layer in zip(writers, layers, strict=True):
+            writer.keep = layer.share is not None
+            if writer.is_file:
+                os.ftruncate(writer.fd, layer.end)
+
+    report = _rx_report.with_hz(reception.report(), rates)
+    on_stdout = any(path in _files.STDOUT_NAMES for path in args.outputs)
+    with redirect_stdout(sys.stderr if on_stdout else sys.stdout):
+        if args.json:
+            _output.print_json(report)
+        elif report["frames"]:
+            _rx_report.print_report(report, args.outputs)
+        sys.stdout.flush()
+    if not report["frames"]:
+        raise ValueError(f"Nothing was received. {report['problem']}")
+    results = zip(layers, report["layers"], strict=True)
+    if all(result["whole"] or getattr(layer, "closed", False) for layer, result in results):
+        return 0
+    cut_off = recording and recording.cut_off
+    _output.note(report["problem"] or cut_off or "The samples ended before the transmission did.")
+    return WITH_GAPS

@@ -1,0 +1,80 @@
+"""Fit an equaliser, and the errors of the stages before it, to a frame's known symbols.
+
+No decision on the payload enters, so a receiver too far to decide it fits just as well.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from .. import _kernels
+from .._arrays import Array, Samples
+from . import pulses
+
+# An output draws on this many symbols before and after its own. Echoes come from before.
+BEFORE, AFTER = 12, 8
+TAPS = BEFORE + 1 + AFTER
+
+
+def _slope_taps() -> Samples:
+    """How a symbol changes, for each symbol that the sampling comes later."""
+
+    def raised_cosine(t: Array) -> Array:
+        return np.sinc(t) * np.cos(np.pi * pulses.ROLLOFF * t) / (1 - (2 * pulses.ROLLOFF * t) ** 2)
+
+    lags = np.arange(4.0, -5, -1)
+    return ((raised_cosine(lags + 1e-4) - raised_cosine(lags - 1e-4)) / 2e-4).astype(np.complex64)
+
+
+_SLOPE_TAPS = _slope_taps()
+
+
+class Fit(NamedTuple):
+    taps: Samples
+    # The transmitter's IQ imbalance and carrier leak, which no filter undoes.
+    mirror: complex
+    leak: complex
+    # How much of each of the `errors` to add, and the squared error that this would save, over
+    # the noise of one symbol.
+    corrections: Array
+    saving: float
+
+
+def _convolved(taps: Samples, symbols: Samples) -> Samples:
+    out = np.empty(len(symbols) - len(taps) + 1, np.complex64)
+    _kernels.convolve(taps, symbols, out)
+    return out
+
+
+def timing_slope(symbols: Samples) -> Samples:
+    """Each symbol's derivative in time. Here and below, `symbols` has BEFORE and AFTER more."""
+    reach = len(_SLOPE_TAPS) // 2
+    return _convolved(_SLOPE_TAPS, symbols[BEFORE - reach : len(symbols) - AFTER + reach])
+
+
+def fit(symbols: Samples, positions: Array, known: Samples, errors: Array) -> Fit:
+    """`errors` says how the symbols at `positions` would change with each earlier estimate."""
+    centre = symbols[BEFORE:].take(positions)
+    # The target is the error, not the symbol: it is small, so float32 sums keep its digits.
+    extra = np.array([centre.conj(), np.ones_like(centre), *errors, known - centre], np.complex64)
+    gram = np.empty((TAPS + len(extra),) * 2, np.complex64)
+    _kernels.gram_matrix(symbols, positions, TAPS, extra, gram)
+    matrix, target = gram[:-1, :-1].astype(complex), gram[:-1, -1]
+    # With no carrier offset, the two ends' imbalances and DC look alike. This picks one answer.
+    matrix.flat[:: len(matrix) + 1] = matrix.diagonal().real * (1 + 1e-5) + 1e-9
+    own = TAPS + 2
+    alone, with_errors = (np.linalg.solve(matrix[:n, :n], target[:n]) for n in (own, len(matrix)))
+    explained = np.vdot(target, with_errors).real
+    noise = max(gram[-1, -1].real - explained, 0) / len(known) + 1e-7
+    alone[BEFORE] += 1
+    saving = (explained - np.vdot(target[:own], alone).real + target[BEFORE].real) / noise
+    return Fit(alone[:TAPS].astype(np.complex64), alone[-2], alone[-1], with_errors[own:], saving)
+
+
+def equalize(symbols: Samples, found: Fit) -> Samples:
+    out = _convolved(found.taps, symbols)
+    rest = np.empty_like(out)
+    _kernels.mix(symbols[BEFORE:-AFTER], 0, found.mirror, 0, 0, 0, rest)
+    out += rest
+    out += np.complex64(found.leak)
+    return out

@@ -1,0 +1,48 @@
+"""The receiver's first stage: clean the samples, and bring them to two a symbol."""
+
+import numpy as np
+
+from .. import _kernels
+from .._arrays import Samples
+from . import pulses
+
+SNAPSHOT_SAMPLES = 16384
+_DC_SAMPLES = 1 << 16  # averaged for the DC that an offset turns into a tone
+
+
+class FrontEnd:
+    """`offset` is where the signal lies in the input, in symbol rates."""
+
+    def __init__(self, sps: float, offset: float) -> None:
+        self.sps = pulses.checked_sps(sps)
+        self.offset = offset
+        self._shift = pulses.Shifter(-offset / sps) if pulses.checked_offset(offset, sps) else None
+        self._resample = None if sps == 2 else pulses.Resampler.to_two_sps(sps)
+        self._dc = 0j
+        self._at_limit = 0
+        self.samples = 0
+        self.not_valid = 0
+        self.peak = 0.0
+        self.snapshot: Samples = np.empty(0, np.complex64)  # of the loudest stretch so far
+
+    @property
+    def clipping(self) -> float:
+        """The share of I and Q values at full scale. Floats well beyond it were never clipped."""
+        return self._at_limit / (2 * self.samples) if 0 < self.peak < 1.02 else 0.0
+
+    def __call__(self, samples: Samples) -> Samples:
+        clean = np.empty_like(samples)
+        peak, at_limit, not_valid = _kernels.sanitize(samples, clean)
+        self.samples += len(samples)
+        self._at_limit += at_limit
+        self.not_valid += not_valid
+        if peak > 1.5 * self.peak:
+            self.snapshot = clean[:0]
+        if len(self.snapshot) < SNAPSHOT_SAMPLES:
+            self.snapshot = np.concatenate([self.snapshot, clean[:SNAPSHOT_SAMPLES]])
+        self.peak = max(self.peak, peak)
+        if self._shift:
+            weight = len(clean) / max(min(self.samples, _DC_SAMPLES), len(clean))
+            self._dc += (complex(clean.mean()) - self._dc) * weight
+            clean = self._shift(clean, self._dc)
+        return self._resample(clean) if self._resample else clean

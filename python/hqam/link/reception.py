@@ -1,0 +1,122 @@
+"""A receiver with its outputs, and the report on how it is doing."""
+
+import statistics
+import threading
+from collections import deque
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .._arrays import Samples
+from . import diagnosis, frame, header
+from .layers import Layer
+from .receiver import Frame, Receiver
+
+_FRAMES_AVERAGED = 9
+_MER_SYMBOLS = 1024
+
+
+class _Quality(NamedTuple):
+    snr_db: float
+    mer_db: float
+    carrier_offset: float
+    clock_offset_ppm: float
+
+
+def _quality(got: Frame) -> _Quality:
+    c, noise = header.constellation_of(got.header.shape), got.noise_var
+    symbols = np.ascontiguousarray(got.payload[:: len(got.payload) // _MER_SYMBOLS or 1])
+    error = (
+        np.mean(abs(symbols - c.modulate(c.demodulate(symbols))) ** 2) if len(symbols) else noise
+    )
+    snr_db, mer_db = -10 * np.log10([noise, error + 1e-12])
+    return _Quality(float(snr_db), float(mer_db), got.frequency, 1e6 * got.clock)
+
+
+class Reception:
+    """`layers` has None for each that is not to be decoded. `report` is safe from any thread."""
+
+    def __init__(
+        self,
+        sps: float,
+        layers: Sequence[Layer | None],
+        *,
+        offset: float = 0,
+        on_frame: Callable[[Frame], object] | None = None,
+    ) -> None:
+        self.layers = layers
+        self._receiver = Receiver(sps, offset)
+        self._on_frame = on_frame
+        self._mutex = threading.RLock()
+        self.busy = False  # in `feed`, where an output may be holding it up
+        self._frames = 0
+        self._latest: Frame | None = None
+        self._qualities: deque[_Quality] = deque(maxlen=_FRAMES_AVERAGED)
+
+    def feed(self, samples: Samples) -> None:
+        self.busy = True
+        self._take(self._receiver.feed(samples))
+        self.busy = False
+
+    def flush(self) -> None:
+        self._take(self._receiver.flush())
+
+    @property
+    def locked(self) -> bool:
+        return self._receiver.symbols_since_frame < 2.5 * frame.length(frame.MAX_GROUPS)
+
+    @property
+    def finished(self) -> bool:
+        """Whether each layer that the signal has, and that is wanted, is finished."""
+        if not self._latest:
+            return False
+        present = self.layers[: len(self._latest.header.shares)]
+        return all(layer.finished for layer in present if layer)
+
+    def _take(self, frames: Iterable[Frame]) -> None:
+        for got in frames:
+            refusal = None
+            for index, layer in enumerate(self.layers[: len(got.header.shares)]):
+                try:
+                    if layer:
+                        layer.take(got, index)
+                except header.Unusable as reason:
+                    refusal = str(reason)
+            with self._mutex:
+                if refusal:
+                    self._receiver.drop(refusal)
+                self._frames += 1
+                if got.header.groups or not self._qualities:
+                    self._qualities.append(_quality(got))
+                self._latest = got
+            if self._on_frame:
+                self._on_frame(got)
+
+    def report(self) -> dict[str, Any]:
+        """See docs/link.md for the keys."""
+        receiver = self._receiver
+        with self._mutex:
+            latest, medians = (
+                self._latest,
+                map(statistics.median, zip(*self._qualities, strict=True)),
+            )
+            quality = dict.fromkeys(_Quality._fields) | dict(
+                zip(_Quality._fields, medians, strict=False)
+            )
+        c = latest and header.constellation_of(latest.header.shape)
+        report = {
+            "locked": self.locked,
+            "samples": receiver.front_end.samples,
+            "frames": self._frames,
+            "bad_headers": receiver.bad_headers,
+            "dropped_headers": receiver.dropped_headers,
+            **quality,
+            "clipping": receiver.front_end.clipping,
+            "iq_swapped": latest and latest.mirrored,
+            "i_gains": c and list(c.i_gains),
+            "q_gains": c and list(c.q_gains),
+            "labeling": c and c.labeling,
+            "layers": [layer and layer.report() for layer in self.layers],
+        }
+        return report | {"problem": diagnosis.problem(receiver, latest and latest.header, report)}
