@@ -5,7 +5,7 @@ import shutil
 import subprocess
 import sys
 
-from support import ROOT, TIMEOUT_S, python
+from support import OFFLINE, ROOT, TIMEOUT_S, python
 
 EXAMPLES = sorted((ROOT / "examples").glob("*.grc"))
 
@@ -22,13 +22,13 @@ def environment(home):
 
 
 def grcc(flowgraph, folder):
-    command = [sys.executable, shutil.which("grcc"), "-o", folder, flowgraph]
+    command = [*OFFLINE, sys.executable, shutil.which("grcc"), "-o", folder, flowgraph]
     return subprocess.run(
         command, env=environment(folder), capture_output=True, text=True, timeout=TIMEOUT_S
     )
 
 
-def run_example(name, folder, script, **options):
+def run_example(name, folder, script, env=None, **options):
     """Compile an example and run `script`, in which `example` is the module that came out."""
     compiled = grcc(ROOT / "examples" / f"{name}.grc", folder)
     assert compiled.returncode == 0, compiled.stdout + compiled.stderr
@@ -39,7 +39,7 @@ def run_example(name, folder, script, **options):
         from support import wait_until
         application = Qt.QApplication([])
     """
-    options = {"env": environment(folder), "cwd": folder, **options}
+    options = {"env": environment(folder) | (env or {}), "cwd": folder, **options}
     result = python(prelude.rstrip(" ") + script, **options)
     assert result.returncode == 0, result.stdout + result.stderr
     return result

@@ -17,6 +17,8 @@ from gnuradio import blocks, gr
 ROOT = Path(__file__).parents[1]
 HQAM = [sys.executable, "-c", "import sys; from gnuradio.hqam.cli import main; sys.exit(main())"]
 TIMEOUT_S = 60
+# UHD and SoapyRemote look for radios by broadcast, so whatever could load them gets no network.
+OFFLINE = ["unshare", "-n"] if os.geteuid() == 0 else ["unshare", "-rn"]
 _SUFFIX = {"uint8": "b", "int8": "b", "uint16": "s", "float32": "f", "complex64": "c"}
 
 
@@ -81,7 +83,7 @@ def run_chain(*chain, max_items=10_000_000):
 
 
 def wait_until(condition):
-    deadline = time.monotonic() + TIMEOUT_S
+    deadline = time.monotonic() + TIMEOUT_S / 2
     while not condition():
         assert time.monotonic() < deadline, "timed out"
         time.sleep(0.002)
@@ -91,8 +93,8 @@ def post(block, port, value):
     block.gateway._post(pmt.intern(port), pmt.to_pmt(value))
 
 
-def python(script, **options):
-    command = [sys.executable, "-c", textwrap.dedent(script)]
+def python(script, prefix=(), **options):
+    command = [*prefix, sys.executable, "-c", textwrap.dedent(script)]
     environment = {**os.environ, "PYTHONPATH": str(ROOT / "tests")}
     options = {"env": environment, "timeout": TIMEOUT_S, **options}
     return subprocess.run(command, capture_output=True, text=True, **options)

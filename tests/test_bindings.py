@@ -28,6 +28,11 @@ CALLS = {
     "search_table": lambda: [C.points, samples(), words()],
     "llr_float32": lambda: [C._mapping, samples(), np.ones(N, "f"), True, 1, np.zeros(10 * N, "f")],
     "llr_int8": lambda: [C._mapping, samples(), 1.0, False, 1, np.zeros(10 * N, np.int8)],
+    "sanitize": lambda: [samples(), samples()],
+    "mix": lambda: [samples(), 1, 0, 0, 0, 0.1, samples()],
+    "convolve": lambda: [samples()[:2], samples(), samples()[1:]],
+    "resample": lambda: [np.ones(32, "f"), 16, samples(), 0, 1 << 32, samples()[:57]],
+    "gram_matrix": lambda: [samples(), np.arange(4, dtype="i"), 1, samples()[:4], samples()[:4]],
     "regroup": lambda: [words(), 10, 0, words(), 10],
     "count_errors": lambda: [words(), words(), 10, N, np.zeros(10, np.int64)],
 }
@@ -70,7 +75,7 @@ def test_an_output_that_is_wrong_in_length_read_only_or_overlapping_is_refused(n
         with pytest.raises(ValueError, match=message):
             kernel(*arguments[:last], bad, *arguments[last + 1 :])
 
-    refused(np.zeros(out.size + 1, out.dtype), "needed|too few")
+    refused(np.zeros(out.size + 1, out.dtype), "needed|too few|beyond")
     refused(np.frombuffer(out.tobytes(), out.dtype), "read-only")
     shared = np.zeros(source.nbytes + out.nbytes, np.uint8)
     arguments[first] = shared[: source.nbytes].view(source.dtype)
@@ -89,6 +94,17 @@ def test_an_output_that_is_wrong_in_length_read_only_or_overlapping_is_refused(n
         lambda: _kernels.Mapping([2, 1], [1], [0, 1], 0, True),
         lambda: _kernels.Mapping([1, 2], [], [0, 1], 0, True),
         lambda: _kernels.Mapping(2.0 ** -np.arange(9), [], range(9), 0, True),
+        lambda: _kernels.Track(samples(), np.int32([3, N]), samples()[:2]),
+        lambda: _kernels.Track(samples(), np.int32([3, 3]), samples()[:2]),
+        lambda: _kernels.Track(samples(), np.int32([]), samples()[:0]),
+        lambda: _kernels.matched_filter(np.ones(8, "f"), 4, samples(), np.nan, 2, samples()),
+        lambda: _kernels.matched_filter(np.ones(256, "f"), 128, samples(), 0, 2, samples()),
+        lambda: _kernels.resample(np.ones(32, "f"), 16, samples(), 0, 2**63, samples()[:3]),
+        lambda: _kernels.find_preambles([1] * 16, samples(), 1, 0.5),
+        lambda: _kernels.acquire([1] * 16, samples()[:48], samples()),
+        lambda: _kernels.solve_normal(samples(), 8, samples()[:8]),
+        lambda: _kernels.ConvolutionalCode(1, [28]),
+        lambda: _kernels.ConvolutionalCode(1, [-1]),
         lambda: _kernels.use_target("abacus"),
         lambda: C.demodulate(samples(), out=words()[1:]),
     ],

@@ -1,10 +1,13 @@
 import re
+import subprocess
+import sys
 
 import pytest
 import yaml
 from companion import EXAMPLES, grcc, run_example
 from gnuradio import hqam
-from support import ROOT
+from PIL import Image
+from support import ROOT, TIMEOUT_S
 
 
 def test_paper_chain(tmp_path):
@@ -50,6 +53,33 @@ def test_two_layers(tmp_path):
     run_example("two_layers", tmp_path, script)
 
 
+def test_link_simulation(tmp_path):
+    script = """
+        graph = example.hqam_link_simulation()
+        report = graph.receiver.report
+        graph.start()
+        wait_until(lambda: report()["frames"] > 3)
+        assert [layer["lost_blocks"] for layer in report()["layers"]] == [0, 0]
+        graph.set_alpha(4)
+        wait_until(lambda: round(report()["i_gains"][0] / report()["i_gains"][2], 2) == 7)
+        graph.set_esn0_db(10)
+        wait_until(lambda: "Layer 2 needs" in (report()["problem"] or ""))
+        graph.stop()
+        graph.wait()
+    """
+    run_example("link_simulation", tmp_path, script)
+
+
+def test_picture(tmp_path):
+    Image.effect_mandelbrot((90, 60), (-2, -1, 1, 1), 50).save(tmp_path / "mine.png")
+    command = [sys.executable, ROOT / "examples" / "picture.py", "mine.png"]
+    out = subprocess.run(
+        command, cwd=tmp_path, capture_output=True, text=True, timeout=TIMEOUT_S
+    ).stdout
+    assert re.findall(r"(\d) of 3 layers", out) == ["1", "2", "3"]
+    assert Image.open(tmp_path / "received.png").size == (1000, 470)
+
+
 def test_every_example_has_a_test():
     tested = "".join(path.read_text() for path in (ROOT / "tests").glob("test_*.py"))
     assert [path.stem for path in EXAMPLES if f'"{path.stem}"' not in tested] == []
@@ -57,7 +87,11 @@ def test_every_example_has_a_test():
 
 def test_every_block_has_a_documented_definition_in_one_category():
     definitions = [yaml.safe_load(path.read_text()) for path in (ROOT / "grc").glob("*.yml")]
-    blocks = {f"hqam_{name}" for name in hqam.__all__ if hasattr(getattr(hqam, name), "forecast")}
+    blocks = {
+        f"hqam_{name}"
+        for name in hqam.__all__
+        if isinstance(getattr(hqam, name), type) and name.islower()
+    }
     assert {each["id"] for each in definitions} == blocks | {"variable_hqam_constellation"}
     for each in definitions:
         assert each["category"] == "[HQAM]"

@@ -85,5 +85,33 @@ void gram_matrix(const sample* symbols, const int32_t* positions, size_t count, 
   HQAM_DISPATCH(gram_matrix)(symbols, positions, count, taps, extra, extras, gram);
 }
 
+double solve_normal(const sample* gram, size_t size, size_t unknowns, sample* solution) {
+  // Rows of the upper factor, each with its part of the transformed target at the end.
+  const size_t width = unknowns + 1;
+  std::vector<std::complex<double>> factor(unknowns * width), x(unknowns);
+  double explained = 0;
+  for (size_t r = 0; r < unknowns; ++r) {
+    std::complex<double>* row = &factor[r * width];
+    std::copy_n(gram + r * size, unknowns, row);
+    row[unknowns] = gram[r * size + size - 1];
+    for (size_t above = 0; above < r; ++above) {
+      const std::complex<double>* other = &factor[above * width];
+      for (size_t c = r; c < width; ++c) row[c] -= std::conj(other[r]) * other[c];
+    }
+    // A column that adds nothing to those before it gets no weight.
+    const bool useful = row[r].real() > 1e-6 * gram[r * size + r].real() + 1e-20;
+    const double scale = useful ? 1 / std::sqrt(row[r].real()) : 0;
+    for (size_t c = r; c < width; ++c) row[c] *= scale;
+    explained += std::norm(row[unknowns]);
+  }
+  for (size_t r = unknowns; r-- > 0;) {
+    const std::complex<double>* row = &factor[r * width];
+    std::complex<double> rest = row[unknowns];
+    for (size_t c = r + 1; c < unknowns; ++c) rest -= row[c] * x[c];
+    solution[r] = x[r] = row[r].real() > 0 ? rest / row[r].real() : 0;
+  }
+  return explained;
+}
+
 }  // namespace gr::hqam::link
 #endif

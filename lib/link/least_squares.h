@@ -10,4 +10,10 @@ namespace gr::hqam::link {
 void gram_matrix(const sample* symbols, const int32_t* positions, size_t count, size_t taps,
                  const sample* extra, size_t extras, sample* gram);
 
+// Solve the normal equations for the first `unknowns` columns, with the last of the `size` as the
+// target, by Cholesky's method. Return how much of the target's energy they explain.
+//
+// LAPACK does the same, but OpenBLAS keeps every core spinning after each call.
+double solve_normal(const sample* gram, size_t size, size_t unknowns, sample* solution);
+
 }  // namespace gr::hqam::link

@@ -14,9 +14,9 @@ using phasor = std::complex<double>;
 // Known symbols this close together count as one measurement.
 constexpr int bin_symbols = 16;
 // Wander is the variance that a value gains each symbol, over the noise of one known symbol.
-// This much averages about 250 symbols each way: enough not to slip at 0 dB.
-constexpr double coarse_wander = 3e-7;
-constexpr std::array<double, 8> wanders = {1e-10, 1e-8, 3e-7, 5e-6, 5e-5, 5e-4, 5e-3, 1e-1};
+// This much averages the pilots of about 250 symbols each way: enough not to slip at 0 dB.
+constexpr double coarse_wander = 8e-4;
+constexpr std::array<double, 8> wanders = {1e-9, 1e-6, 2e-5, 1.5e-4, 8e-4, 4e-3, 2e-2, 2e-1};
 
 struct bins {
   series time, weight;

@@ -65,6 +65,7 @@ def acquire(
 def gram_matrix(
     symbols: ndarray, positions: ndarray, taps: int, extra: ndarray, out: ndarray, /
 ) -> None: ...
+def solve_normal(gram: ndarray, size: int, out: ndarray, /) -> float: ...
 
 class Track:
     frequency: float

@@ -145,6 +145,13 @@ void bind_estimators(py::module_& module) {
     unlocked released;
     link::gram_matrix(from.data(), at.data(), at.size(), taps, more.data(), extras, to.data());
   });
+  module.def("solve_normal", [](const py::buffer& gram, uint8_t size, const py::buffer& out) {
+    const input matrix(gram, "gram");
+    const output to(out, "out");
+    require(matrix.size() == size_t{size} * size && to.size() < size, "The sizes do not match.");
+    to.require_output(to.size(), matrix);
+    return link::solve_normal(matrix.data(), size, to.size(), to.data());
+  });
 }
 
 // Both methods take any number of whole blocks.

@@ -39,12 +39,10 @@ class _Emitter(Block, gr.sync_block):
         old = self.transmitter.mode
         if layers is None and len(old.layers) > 1:
             layers = old.layers
-        new = Mode.checked(checked(constellation), layers, old.fec if fec is None else fec)
-        if len(new.layers) != len(old.layers):
-            raise ValueError(
-                f"This block's ports are made for {len(old.layers)} layers. Keep that."
-            )
-        self.transmitter.mode = new
+        if layers is not None and np.size(layers) != len(old.layers):
+            raise ValueError(f"This block is made for {len(old.layers)} layers. Keep that many.")
+        rates = old.fec if fec is None else fec
+        self.transmitter.mode = Mode.checked(checked(constellation), layers, rates)
 
     @handler
     def _on_settings(self, message: Any) -> None:

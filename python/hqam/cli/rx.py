@@ -67,11 +67,11 @@ def _listen(args: argparse.Namespace, first: Any, reception: Reception, rates: _
         left = left and max(0, left - len(samples))
         return reception.finished or left == 0
 
-    def status() -> str:
-        return _rx_report.status(_rx_report.with_hz(reception.report(), rates))
-
     # Ctrl-C is the usual way to end a reception, so the outputs and the report still follow.
-    with suppress(KeyboardInterrupt), _output.live_status(status) as tick:
+    with (
+        suppress(KeyboardInterrupt),
+        _output.live_status(lambda: reception.report()["summary"]) as tick,
+    ):
         run_chain(first, sink(np.complex64, write), tick=tick)
     if not reception.finished and not reception.busy:
         reception.flush()
@@ -106,7 +106,9 @@ def run(args: argparse.Namespace) -> int:
             else _Pipe(writer, args.keep_bad)
             for writer in writers
         ]
-        reception = Reception(rates.sps, layers, offset=rates.offset)
+        reception = Reception(
+            rates.sps, layers, offset=rates.offset, samp_rate_hz=rates.samp_rate_hz
+        )
         _listen(args, first, reception, rates)
         if recording:
             recording.check_not_empty()
@@ -115,7 +117,7 @@ def run(args: argparse.Namespace) -> int:
             if writer.is_file:
                 os.ftruncate(writer.fd, layer.end)
 
-    report = _rx_report.with_hz(reception.report(), rates)
+    report = reception.report()
     on_stdout = any(path in _files.STDOUT_NAMES for path in args.outputs)
     with redirect_stdout(sys.stderr if on_stdout else sys.stdout):
         if args.json:

@@ -26,9 +26,7 @@ def problem(receiver: Receiver, latest: header.Header | None, report: dict[str, 
     if front_end.clipping > _CLIPPING:
         return f"{front_end.clipping:.1%} of the input is clipped. Lower the gain."
     if latest is None:
-        if receiver.bad_headers:
-            return "There are frames, but too weak or distorted to read. Raise the signal's level."
-        return _no_frames(front_end)
+        return _no_frames(front_end, receiver.bad_headers > 0)
     for index, layer in wanted:
         if index >= len(latest.shares):
             return f"The signal has no layer {index + 1}."
@@ -50,7 +48,7 @@ def _needed_db(shape: header.Shape, sizes: tuple[int, ...], index: int, fec: str
     return float(header.constellation_of(shape).required_esn0_db(_RAW_BER[fec], sizes)[index])
 
 
-def _no_frames(front_end: FrontEnd) -> str:
+def _no_frames(front_end: FrontEnd, preambles: bool) -> str:
     if front_end.not_valid > 0.02 * front_end.samples:
         return "Many samples are NaN or huge, so they are probably not floats. Check their format."
     samples = front_end.snapshot
@@ -67,15 +65,20 @@ def _no_frames(front_end: FrontEnd) -> str:
     if power.sum() > 3 * smooth.sum() and (top < 2.5 * floor or band.sum() < 16):
         line = "DC" if power.argmax() == 0 else "a single tone"
         return f"The input holds only {line}. Check the frequency, and that the transmitter is on."
+    weak = "There are frames, but too weak or distorted to read. Raise the signal's level."
     if top < 2.5 * floor:
+        if preambles:
+            return weak
         return "The input looks like noise. Check the frequency, the gain and the sample format."
     sps = _BINS / band.sum()
     centre = np.angle(np.exp(2j * np.pi * np.flatnonzero(band) / _BINS).sum()) / (2 * np.pi)
-    if abs(sps / front_end.sps - 1) > 0.12:
+    if abs(sps / front_end.sps - 1) > 0.12 and not preambles:
         return (
             f"There is a signal, but it looks like about {sps:.1f} samples a symbol, not "
             f"{front_end.sps:.4g}. Check the symbol rate."
         )
     if abs(offset := centre * front_end.sps - front_end.offset) > 0.13:
         return f"There is a signal, but {offset:+.2f} symbol rates off. Tune to within 0.1."
+    if preambles:
+        return weak
     return "There is a signal, but no frames. Check that the symbol rate is exactly the sender's."

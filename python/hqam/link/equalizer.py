@@ -59,16 +59,16 @@ def fit(symbols: Samples, positions: Array, known: Samples, errors: Array) -> Fi
     extra = np.array([centre.conj(), np.ones_like(centre), *errors, known - centre], np.complex64)
     gram = np.empty((TAPS + len(extra),) * 2, np.complex64)
     _kernels.gram_matrix(symbols, positions, TAPS, extra, gram)
-    matrix, target = gram[:-1, :-1].astype(complex), gram[:-1, -1]
-    # With no carrier offset, the two ends' imbalances and DC look alike. This picks one answer.
-    matrix.flat[:: len(matrix) + 1] = matrix.diagonal().real * (1 + 1e-5) + 1e-9
+    # With no carrier offset, the two ends' imbalances and DC look alike. A small cost on the
+    # transmitter's decides for the receiver's.
+    for column in (TAPS, TAPS + 1):
+        gram[column, column] *= 1.02
     own = TAPS + 2
-    alone, with_errors = (np.linalg.solve(matrix[:n, :n], target[:n]) for n in (own, len(matrix)))
-    explained = np.vdot(target, with_errors).real
-    noise = max(gram[-1, -1].real - explained, 0) / len(known) + 1e-7
+    alone, with_errors = np.empty(own, np.complex64), np.empty(len(gram) - 1, np.complex64)
+    less, more = (_kernels.solve_normal(gram, len(gram), out) for out in (alone, with_errors))
+    noise = max(float(gram[-1, -1].real) - more, 0) / len(known) + 1e-7
     alone[BEFORE] += 1
-    saving = (explained - np.vdot(target[:own], alone).real + target[BEFORE].real) / noise
-    return Fit(alone[:TAPS].astype(np.complex64), alone[-2], alone[-1], with_errors[own:], saving)
+    return Fit(alone[:TAPS], alone[-2], alone[-1], with_errors[own:], (more - less) / noise)
 
 
 def equalize(symbols: Samples, found: Fit) -> Samples:

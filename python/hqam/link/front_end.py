@@ -7,6 +7,7 @@ from .._arrays import Samples
 from . import pulses
 
 SNAPSHOT_SAMPLES = 16384
+_CLIPPING_SAMPLES = 1 << 22
 _DC_SAMPLES = 1 << 16  # averaged for the DC that an offset turns into a tone
 
 
@@ -19,7 +20,7 @@ class FrontEnd:
         self._shift = pulses.Shifter(-offset / sps) if pulses.checked_offset(offset, sps) else None
         self._resample = None if sps == 2 else pulses.Resampler.to_two_sps(sps)
         self._dc = 0j
-        self._at_limit = 0
+        self._at_limit = 0.0
         self.samples = 0
         self.not_valid = 0
         self.peak = 0.0
@@ -27,14 +28,20 @@ class FrontEnd:
 
     @property
     def clipping(self) -> float:
-        """The share of I and Q values at full scale. Floats well beyond it were never clipped."""
-        return self._at_limit / (2 * self.samples) if 0 < self.peak < 1.02 else 0.0
+        """The share of recent I and Q values at full scale. Floats well beyond it did not clip."""
+        return self._at_limit if 0 < self.peak < 1.02 else 0.0
+
+    def _weight(self, latest: Samples, horizon: int) -> float:
+        """The share of the latest samples in a mean that forgets after `horizon`."""
+        return min(1, len(latest) / min(self.samples, horizon))
 
     def __call__(self, samples: Samples) -> Samples:
         clean = np.empty_like(samples)
         peak, at_limit, not_valid = _kernels.sanitize(samples, clean)
         self.samples += len(samples)
-        self._at_limit += at_limit
+        self._at_limit += (at_limit / 2 / len(clean) - self._at_limit) * self._weight(
+            clean, _CLIPPING_SAMPLES
+        )
         self.not_valid += not_valid
         if peak > 1.5 * self.peak:
             self.snapshot = clean[:0]
@@ -42,7 +49,6 @@ class FrontEnd:
             self.snapshot = np.concatenate([self.snapshot, clean[:SNAPSHOT_SAMPLES]])
         self.peak = max(self.peak, peak)
         if self._shift:
-            weight = len(clean) / max(min(self.samples, _DC_SAMPLES), len(clean))
-            self._dc += (complex(clean.mean()) - self._dc) * weight
+            self._dc += (complex(clean.mean()) - self._dc) * self._weight(clean, _DC_SAMPLES)
             clean = self._shift(clean, self._dc)
         return self._resample(clean) if self._resample else clean

@@ -9,7 +9,7 @@ from .. import _checks, _kernels
 from .._arrays import Array, Reals, Samples
 
 ROLLOFF = 0.25
-HALF_SPAN = 16  # symbols; cutting the pulse off here leaves interference at -67 dB
+HALF_SPAN = 16  # symbols; fading the pulse out by here leaves interference at -60 dB
 MAX_SPS = 2000
 _PHASES_A_SYMBOL = 2048  # rounding a time to these leaves an error at -70 dB
 
@@ -24,7 +24,8 @@ def pulse(t: Reals) -> Reals:
     # In this form it has no 0/0.
     sides = np.sinc(ROLLOFF * (t + edge)) * np.cos(np.pi * (t + 0.25))
     sides += np.sinc(ROLLOFF * (t - edge)) * np.cos(np.pi * (t - 0.25))
-    return ((1 - ROLLOFF) * np.sinc((1 - ROLLOFF) * t) + ROLLOFF * sides) * (abs(t) <= HALF_SPAN)
+    fade = np.clip(HALF_SPAN - abs(t), 0, 1)
+    return ((1 - ROLLOFF) * np.sinc((1 - ROLLOFF) * t) + ROLLOFF * sides) * fade
 
 
 def _bank(response: Callable[[Reals], Reals], taps: int, phases: int) -> Array:

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 KINDS = ("hackrf", "soapy", "usrp")
-HACKRF_BUFFER = 131_072
-# Zeros that push the signal's end out. A HackRF sends only whole buffers, and its driver drops
-# those still queued, up to 15, when it closes.
-PADDING = {"hackrf": 17 * HACKRF_BUFFER, "soapy": 2 * HACKRF_BUFFER, "usrp": 20_000}
+# Zeros push the signal's end out. A HackRF sends only whole buffers, and its driver drops those
+# still queued, up to 15, when it closes. Any SoapySDR device may be one, unless it runs slower.
+_HACKRF_BUFFER, _HACKRF_MIN_RATE_HZ = 131_072, 1e6
+_USRP_PADDING = 20_000
 _RX_GAIN_SHARE = 0.3  # of the range, where none is given
 
 Ranges = Sequence[tuple[float, float]]
@@ -70,8 +70,8 @@ def _soapy(request: Request) -> Radio:
     block.set_frequency(0, _within(request.freq_hz, frequencies, "frequency", "Hz"))
     if request.antenna:
         block.set_antenna(0, _antenna(request.antenna, block.list_antennas(0)))
-    kind = "hackrf" if block.get_driver_key().lower() == "hackrf" else request.kind
-    return Radio(block, block.get_sample_rate(0), gain, PADDING[kind])
+    rate = block.get_sample_rate(0)
+    return Radio(block, rate, gain, _HACKRF_BUFFER * (17 if rate >= _HACKRF_MIN_RATE_HZ else 2))
 
 
 def _usrp(request: Request) -> Radio:
@@ -90,7 +90,7 @@ def _usrp(request: Request) -> Radio:
     block.set_center_freq(uhd.tune_request(request.freq_hz), 0)
     if request.antenna:
         block.set_antenna(_antenna(request.antenna, block.get_antennas(0)), 0)
-    return Radio(block, block.get_samp_rate(), gain, PADDING["usrp"])
+    return Radio(block, block.get_samp_rate(), gain, _USRP_PADDING)
 
 
 def open_radio(request: Request) -> Radio:

@@ -12,6 +12,7 @@ from .._arrays import Samples
 from . import diagnosis, frame, header
 from .layers import Layer
 from .receiver import Frame, Receiver
+from .summary import summary
 
 _FRAMES_AVERAGED = 9
 _MER_SYMBOLS = 1024
@@ -43,10 +44,12 @@ class Reception:
         layers: Sequence[Layer | None],
         *,
         offset: float = 0,
+        samp_rate_hz: float | None = None,
         on_frame: Callable[[Frame], object] | None = None,
     ) -> None:
         self.layers = layers
         self._receiver = Receiver(sps, offset)
+        self._sym_rate_hz = samp_rate_hz and samp_rate_hz / sps
         self._on_frame = on_frame
         self._mutex = threading.RLock()
         self.busy = False  # in `feed`, where an output may be holding it up
@@ -105,6 +108,7 @@ class Reception:
                 zip(_Quality._fields, medians, strict=False)
             )
         c = latest and header.constellation_of(latest.header.shape)
+        offset = quality["carrier_offset"]
         report = {
             "locked": self.locked,
             "samples": receiver.front_end.samples,
@@ -112,6 +116,9 @@ class Reception:
             "bad_headers": receiver.bad_headers,
             "dropped_headers": receiver.dropped_headers,
             **quality,
+            "carrier_offset_hz": None
+            if offset is None
+            else self._sym_rate_hz and offset * self._sym_rate_hz,
             "clipping": receiver.front_end.clipping,
             "iq_swapped": latest and latest.mirrored,
             "i_gains": c and list(c.i_gains),
@@ -119,4 +126,5 @@ class Reception:
             "labeling": c and c.labeling,
             "layers": [layer and layer.report() for layer in self.layers],
         }
-        return report | {"problem": diagnosis.problem(receiver, latest and latest.header, report)}
+        report["problem"] = diagnosis.problem(receiver, latest and latest.header, report)
+        return report | {"summary": summary(report)}

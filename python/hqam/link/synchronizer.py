@@ -17,7 +17,7 @@ LEAD = 2 * (pulses.HALF_SPAN + BEFORE + 2)
 TRAIL = 2 * (pulses.HALF_SPAN + AFTER + 2) + int(2 * MAX_CLOCK * frame.length(frame.MAX_GROUPS))
 # Timing can be corrected by a fraction of a symbol at a time, so an unknown clock is first
 # measured on the start of the frame, and then on ever more groups.
-_STAGES = (0, 60, 160)
+_STAGES = (0, 45, 120)
 _MAX_PASSES = 5
 # Chance alone saves about 3. Below this, another pass would gain less than 0.1 dB.
 _WORTH_A_PASS = 9

@@ -1,0 +1,135 @@
+id: hqam_link_rx
+label: HQAM Link Receiver
+category: '[HQAM]'
+flags: [python]
+
+parameters:
+-   id: num_layers
+    label: Number of Layers
+    dtype: int
+    default: '2'
+-   id: sps
+    label: Samples/Symbol
+    dtype: real
+    default: '2'
+-   id: kind1
+    label: Layer 1
+    dtype: enum
+    default: stream
+    options: [stream, pdu, none]
+    option_labels: [Stream, PDUs, Not Decoded]
+    hide: ${ 'all' if num_layers < 1 else 'part' if kind1 == 'stream' else 'none' }
+-   id: kind2
+    label: Layer 2
+    dtype: enum
+    default: stream
+    options: [stream, pdu, none]
+    option_labels: [Stream, PDUs, Not Decoded]
+    hide: ${ 'all' if num_layers < 2 else 'part' if kind2 == 'stream' else 'none' }
+-   id: kind3
+    label: Layer 3
+    dtype: enum
+    default: stream
+    options: [stream, pdu, none]
+    option_labels: [Stream, PDUs, Not Decoded]
+    hide: ${ 'all' if num_layers < 3 else 'part' if kind3 == 'stream' else 'none' }
+-   id: kind4
+    label: Layer 4
+    dtype: enum
+    default: stream
+    options: [stream, pdu, none]
+    option_labels: [Stream, PDUs, Not Decoded]
+    hide: ${ 'all' if num_layers < 4 else 'part' if kind4 == 'stream' else 'none' }
+-   id: symbols
+    label: Symbol Output
+    dtype: bool
+    default: 'False'
+    options: ['False', 'True']
+    option_labels: ['No', 'Yes']
+    hide: part
+-   id: offset
+    label: Offset (symbol rates)
+    dtype: real
+    default: '0'
+    hide: ${ 'none' if offset else 'part' }
+-   id: keep_bad
+    label: Keep Bad Blocks
+    dtype: bool
+    default: 'False'
+    options: ['False', 'True']
+    option_labels: ['No', 'Yes']
+    hide: part
+-   id: low_latency
+    label: Low Latency
+    dtype: bool
+    default: 'False'
+    options: ['False', 'True']
+    option_labels: ['No', 'Yes']
+    hide: part
+
+inputs:
+-   domain: stream
+    dtype: complex
+
+outputs:
+# Only a block's last stream ports can be hidden, so with no byte stream the first has the symbols.
+-   label: out
+    domain: stream
+    dtype: ${ 'byte' if [kind1, kind2, kind3, kind4][:num_layers].count('stream') else 'complex' }
+    multiplicity: ${ [kind1, kind2, kind3, kind4][:num_layers].count('stream') }
+    hide: ${ not ([kind1, kind2, kind3, kind4][:num_layers].count('stream') or symbols) }
+-   label: symbols
+    domain: stream
+    dtype: complex
+    hide: ${ not ([kind1, kind2, kind3, kind4][:num_layers].count('stream') and symbols) }
+-   domain: message
+    id: pdu0
+    hide: ${ num_layers < 1 or kind1 != 'pdu' }
+-   domain: message
+    id: pdu1
+    hide: ${ num_layers < 2 or kind2 != 'pdu' }
+-   domain: message
+    id: pdu2
+    hide: ${ num_layers < 3 or kind3 != 'pdu' }
+-   domain: message
+    id: pdu3
+    hide: ${ num_layers < 4 or kind4 != 'pdu' }
+-   domain: message
+    id: report
+    optional: true
+
+asserts:
+- ${ 0 <= num_layers <= 4 }
+- ${ 2 <= sps <= 2000 }
+- ${ offset == 0 or 0.625 <= abs(offset) <= sps / 2 - 0.625 }
+
+templates:
+    imports: from gnuradio import hqam
+    make: |-
+        hqam.link_rx(${ [str(kind) for kind in (kind1, kind2, kind3, kind4)][:num_layers()] }, ${sps},
+            symbols=${symbols}, offset=${offset}, keep_bad=${keep_bad}, low_latency=${low_latency})
+
+documentation: |-
+    Receives what the HQAM Link Transmitter sends. It finds timing, carrier, level and echoes itself, and reads the constellation and the codes from each frame.
+
+    Input: complex samples at any level, with the carrier within 10% of the symbol rate.
+
+    Outputs: each layer's bytes, as a stream or as PDUs. A block that fails its CRC is left out, and the byte after it gets a tag 'gap'.
+
+    Message output: a dict with lock, SNR, MER, offsets, clipping, each layer's good and lost blocks, and the likely cause of any loss, for a Message Debug.
+
+    Number of Layers: how many to take, from the strongest on. The others are not decoded.
+
+    Samples/Symbol: the sample rate over the sender's symbol rate: 2 or more, whole or not.
+
+    Layer 1, Layer 2, Layer 3, Layer 4: whether that layer goes to a stream, to PDUs, or nowhere.
+
+    Symbol Output: adds the equalised symbols, for a QT GUI Constellation Sink.
+
+    Offset: where the signal lies from the tuned frequency, to keep it off a radio's DC spike. 0.75 suits a HackRF at 4 or more samples a symbol; tune the radio that much lower.
+
+    Keep Bad Blocks: pass blocks that fail their CRC to the streams, each with a tag 'bad'.
+
+    Low Latency: keep GNU Radio's small buffers. Less data waits in them, and the block is slower.
+
+file_format: 1

@@ -1,0 +1,28 @@
+"""The receiver's report in a few lines, for people."""
+
+from typing import Any
+
+
+def signal_lines(report: dict[str, Any]) -> list[str]:
+    hz = report["carrier_offset_hz"]
+    carrier = (
+        f"{report['carrier_offset']:+z.2%} of the symbol rate" if hz is None else f"{hz:+z.0f} Hz"
+    )
+    return [
+        f"SNR {report['snr_db']:.1f} dB, MER {report['mer_db']:.1f} dB, "
+        f"clipping {report['clipping']:.2%}",
+        f"Carrier {carrier}, clock {report['clock_offset_ppm']:+z.1f} ppm"
+        + ", I and Q swapped" * report["iq_swapped"],
+    ]
+
+
+def summary(report: dict[str, Any]) -> str:
+    lines = [f"{'Locked' if report['locked'] else 'Not locked'}, {report['frames']:,} frames"]
+    if report["frames"]:
+        lines += signal_lines(report)
+        lines += [
+            f"Layer {number}: {layer['good_blocks']:,} good blocks, {layer['lost_blocks']:,} lost"
+            for number, layer in enumerate(report["layers"], 1)
+            if layer
+        ]
+    return "\n".join(lines + [report["problem"]] * bool(report["problem"]))
