@@ -54,7 +54,7 @@ def main() -> None:
     dense = [(f"{order}-QAM", Constellation.qam(order)) for order in (1024, 4096)]
     shaped = [
         ("128-QAM, stretch 2", Constellation.qam(128, stretch=2)),
-        ("256-QAM, stretch 1.5", Constellation.qam(256, stretch=1.5)),
+        ("256-QAM, stretch 2", Constellation.qam(256, stretch=2)),
         ("64-QAM, alpha 4", Constellation.qam(64, alpha=4)),
     ]
     print(f"{'Loss in dB':22} {'offsets':>8} {'cheap radio':>12}")

@@ -27,6 +27,7 @@ FRAME = 2 * frame.length(frame.MAX_GROUPS)
         (QAM(4), True, 1.5),
         (QAM(256), True, 1.5),
         (QAM(128, stretch=2), True, 1.5),
+        (QAM(256, stretch=2), True, 1.5),
     ],
     ids=str,
 )

@@ -12,7 +12,7 @@ using series = std::vector<double>;
 using phasor = std::complex<double>;
 
 // Known symbols this close together count as one measurement.
-constexpr int bin_symbols = 16;
+constexpr int bin_symbols = 32;
 // Wander is the variance that a value gains each symbol, over the noise of one known symbol.
 // This much averages the pilots of about 250 symbols each way: enough not to slip at 0 dB.
 constexpr double coarse_wander = 8e-4;
@@ -56,9 +56,9 @@ struct smoother {
   series ahead, back;
 };
 
-// Smooth with the wander that best predicts each value from those before it. A clean channel so
-// gets a long average, and one with phase noise or a step a short one.
-series smooth(const bins& bins, const series& values) {
+// The wander that best predicts each value from those before it. A clean channel so gets a long
+// average, and one with phase noise or a step a short one.
+double best_wander(const bins& bins, const series& values) {
   std::array<double, wanders.size()> mean, variance, misses{};
   mean.fill(values[0]);
   variance.fill(1 / bins.weight[0]);
@@ -72,8 +72,7 @@ series smooth(const bins& bins, const series& values) {
       variance[w] = share * noise;
     }
   }
-  return smoother(bins,
-                  wanders[std::min_element(misses.begin(), misses.end()) - misses.begin()])(values);
+  return wanders[std::min_element(misses.begin(), misses.end()) - misses.begin()];
 }
 
 // The slope of the least-squares line.
@@ -91,14 +90,15 @@ bins gather(const sample* symbols, const int32_t* positions, const sample* known
   bins bins;
   for (size_t k = 0; k < count;) {
     const size_t first = k;
-    phasor sum = 0;
-    double times = 0;
+    sample sum = 0;
+    float weight = 0, times = 0;
     for (; k < count && positions[k] - positions[first] < bin_symbols; ++k) {
       sum += symbols[positions[k]] * std::conj(known[k]);
-      times += positions[k];
+      weight += std::norm(known[k]);
+      times += positions[k] - positions[first];
     }
-    const double weight = static_cast<double>(k - first);
-    bins.time.push_back(times / weight);
+    weight = std::max(weight, 1e-6f);
+    bins.time.push_back(positions[first] + double{times} / (k - first));
     bins.weight.push_back(weight);
     bins.value.push_back(sum / weight);
   }
@@ -131,7 +131,8 @@ track::track(const sample* symbols, const int32_t* positions, const sample* know
     }
     slope = slope_of(bins, measured);
     for (size_t k = 0; k < size; ++k) measured[k] -= slope * bins.time[k];
-    phase = smooth(bins, measured);
+    wander_ = best_wander(bins, measured);
+    phase = smoother(bins, wander_)(measured);
     for (size_t k = 0; k < size; ++k) phase[k] += slope * bins.time[k];
   }
   frequency_ = slope / (2 * M_PI);
@@ -141,7 +142,7 @@ track::track(const sample* symbols, const int32_t* positions, const sample* know
     turns[k] = turn_back(phase[k]);
     measured[k] = (bins.value[k] * turns[k]).real();
   }
-  const series gain = smooth(bins, measured);
+  const series gain = smoother(bins, best_wander(bins, measured))(measured);
   // Where the signal drops out, the floor keeps noise from being blown up without bound.
   const double floor = 1e-3 * *std::max_element(size_of.begin(), size_of.end());
   for (size_t k = 0; k < size; ++k) {

@@ -248,6 +248,13 @@ class Constellation:
     def _axes(self) -> tuple[_gains.Gains, _gains.Gains]:
         return self.i_gains, self.q_gains
 
+    @cached_property
+    def _gaps(self) -> tuple[_gains.Gains, ...]:
+        """How far each gain exceeds the weaker ones: from its threshold to the nearest level."""
+        return tuple(
+            tuple(g - sum(axis[p + 1 :]) for p, g in enumerate(axis)) for axis in self._axes
+        )
+
     @property
     def _energy(self) -> float:
         return sum(gain * gain for gain in self.i_gains + self.q_gains)

@@ -126,6 +126,7 @@ void bind_estimators(py::module_& module) {
             return link::track(from.data(), at.data(), sent.data(), at.size());
           }))
       .def_property_readonly("frequency", &link::track::frequency)
+      .def_property_readonly("wander", &link::track::wander)
       .def("apply", [](const link::track& track, const py::buffer& symbols, const py::buffer& out) {
         const input from(symbols, "symbols");
         const output to(out, "out");

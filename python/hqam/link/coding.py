@@ -69,7 +69,7 @@ def _code(fec: str, layer: int) -> _kernels.ConvolutionalCode:
 def _llr_unit(c: Constellation, bits: tuple[int, ...]) -> float:
     """The LLR, at a noise variance of 1, of the least certain of these bits without noise."""
     channels = [c._subchannels[bit] for bit in bits]
-    return 4 * min(each.gain - sum(c._axes[each.axis][each.depth + 1 :]) for each in channels) ** 2
+    return 4 * min(c._gaps[each.axis][each.depth] for each in channels) ** 2
 
 
 class LayerCodec:

@@ -66,7 +66,7 @@ class Unusable(ValueError):
 
 
 def shape_of(c: Constellation) -> Shape:
-    gaps = [[gain - sum(axis[p + 1 :]) for p, gain in enumerate(axis)] for axis in c._axes]
+    gaps = c._gaps
     widest = max(gaps[0] + gaps[1])
     i, q = (tuple(round(GAP_STEPS * math.log2(widest / gap)) for gap in axis) for axis in gaps)
     if max(i + q) >> _GAP_FIELDS[0]:

@@ -121,7 +121,8 @@ class Receiver:
 
     def _recover(self, span: Samples, head: _Head) -> Frame:
         got = self._synchronizer.recover(span, head.preamble, head.sent, head.header.groups)
-        payload, clock = frame.payload_of(got.symbols), got.radio.clock
+        payload = synchronizer.steadied(got, header.constellation_of(head.header.shape))
+        clock = got.radio.clock
         return Frame(
             head.header, payload, got.noise_var, got.frequency, clock, head.preamble.mirrored
         )

@@ -6,6 +6,7 @@ import numpy as np
 
 from .. import _kernels
 from .._arrays import Samples
+from ..constellation import Constellation
 from . import equalizer, frame, pulses
 from .detector import Preamble
 from .equalizer import AFTER, BEFORE
@@ -21,6 +22,10 @@ _STAGES = (0, 45, 120)
 _MAX_PASSES = 5
 # Chance alone saves about 3. Below this, another pass would gain less than 0.1 dB.
 _WORTH_A_PASS = 9
+# Above this wander, the error of the phase between pilots adds more than 0.1 dB to the noise.
+_RESTLESS_WANDER = 1e-4
+# Decisions can serve as pilots if each level is this many sigmas from its thresholds.
+_TRUSTED_SIGMAS = 2
 _MIDDLE = frame.PREAMBLE_SYMBOLS / 2  # where the measured timing holds, whatever the clock
 
 
@@ -38,6 +43,7 @@ class Recovered(NamedTuple):
     noise_var: float
     frequency: float  # in turns a symbol
     radio: Radio
+    restless: bool  # the phase moves too fast for the pilots alone to follow it well
 
 
 def _baseband(
@@ -122,14 +128,29 @@ class _Pass:
             dc=self._radio.dc - dc * self._size,
         )
 
-    def finish(self) -> tuple[Samples, float, bool]:
-        """The equalised symbols, their noise, and whether the pilots are as clean as the head."""
+    def finish(self, radio: Radio) -> tuple[Recovered, bool]:
+        """The equalised frame, and whether its pilots are as clean as its head."""
         symbols = equalizer.equalize(self.symbols, self.fit)
         # Without the echoes, the pilots show the phase more clearly.
-        symbols = _corrected(_kernels.Track(symbols, self.positions, self.known), symbols)
+        track = _kernels.Track(symbols, self.positions, self.known)
+        symbols = _corrected(track, symbols)
         errors = abs(symbols.take(self.positions) - self.known) ** 2 + 1e-12
         head, pilots = errors[: frame.HEAD_SYMBOLS], errors[frame.HEAD_SYMBOLS :]
-        return symbols, float(errors.mean()), not len(pilots) or pilots.mean() < 2 * head.mean()
+        restless = track.wander > _RESTLESS_WANDER
+        result = Recovered(symbols, float(errors.mean()), self.frequency, radio, restless)
+        return result, not len(pilots) or pilots.mean() < 2 * head.mean()
+
+
+def steadied(got: Recovered, c: Constellation) -> Samples:
+    """The payload, with the phase followed from symbol to symbol where that helps and is safe."""
+    payload = frame.payload_of(got.symbols)
+    trusted = min(sum(c._gaps, ())) > _TRUSTED_SIGMAS * (got.noise_var / 2) ** 0.5
+    if not (got.restless and trusted and len(payload)):
+        return payload
+    decided = c.modulate(c.demodulate(payload))
+    return _corrected(
+        _kernels.Track(payload, np.arange(len(payload), dtype=np.int32), decided), payload
+    )
 
 
 class Synchronizer:
@@ -167,5 +188,4 @@ class Synchronizer:
             radio = latest.better_radio()._replace(groups=groups)
         if groups >= radio.groups:  # A shorter frame would only blur the clock.
             radio = latest.better_radio(share=0.4)._replace(groups=groups)
-        symbols, noise_var, healthy = latest.finish()
-        return Recovered(symbols, noise_var, latest.frequency, radio), healthy
+        return latest.finish(radio)
