@@ -13,6 +13,16 @@ namespace gr::hqam::HWY_NAMESPACE {
 // Each step waits for the one before, so several vectors go through the steps side by side.
 constexpr size_t ways = 4;
 
+// `value`, with `bits` flipped in the lanes of `where`.
+template <typename Mask, typename Vector>
+HWY_INLINE Vector toggled(Mask where, Vector value, Vector bits) {
+#if HWY_ARCH_X86 && HWY_TARGET <= HWY_AVX3  // One instruction with mask registers.
+  return hn::IfThenElse(where, hn::Xor(value, bits), value);
+#else
+  return hn::Xor(value, hn::IfThenElseZero(where, bits));
+#endif
+}
+
 // The levels of one axis, built from the weakest gain outwards.
 template <bool Gray>
 HWY_INLINE void levels(const mapping::axis& axis, const Ints (&words)[ways], Floats (&x)[ways]) {
@@ -24,7 +34,7 @@ HWY_INLINE void levels(const mapping::axis& axis, const Ints (&words)[ways], Flo
       const auto one = hn::RebindMask(df, hn::TestBit(words[w], mask));
       if constexpr (Gray) {
         // A Gray code mirrors the weaker bits' levels about each gain.
-        x[w] = hn::IfThenElse(one, hn::Sub(gain, x[w]), hn::Sub(x[w], gain));
+        x[w] = toggled(one, hn::Sub(x[w], gain), hn::SignBit(df));
       } else {
         x[w] = hn::IfThenElse(one, hn::Add(x[w], gain), hn::Sub(x[w], gain));
       }
@@ -57,14 +67,17 @@ void modulate(const mapping& map, const Word* words, size_t count, Sample* point
 // nothing more, since each decision toggles all the bits that depend on it.
 HWY_INLINE void approximate(const mapping::axis& axis, Floats (&y)[ways], Ints (&words)[ways]) {
   for (int p = 0; p < axis.steps; ++p) {
-    const Floats gain = hn::Set(df, axis.gain[p]);
     const Ints toggles = hn::Set(di, axis.toggles[p]);
+    // A comparison, not the sign bit: processors disagree about the sign of a NaN.
+    hn::Mask<decltype(df)> below[ways];
     for (size_t w = 0; w < ways; ++w) {
-      // A comparison, not the sign bit: processors disagree about the sign of a NaN.
-      const auto below = hn::Lt(y[w], hn::Zero(df));
-      y[w] = hn::IfThenElse(below, hn::Add(y[w], gain), hn::Sub(y[w], gain));
-      words[w] = hn::Xor(words[w], hn::IfThenElseZero(hn::RebindMask(di, below), toggles));
+      below[w] = hn::Lt(y[w], hn::Zero(df));
+      words[w] = toggled(hn::RebindMask(di, below[w]), words[w], toggles);
     }
+    if (p + 1 == axis.steps) return;
+    const Floats gain = hn::Set(df, axis.gain[p]);
+    for (size_t w = 0; w < ways; ++w)
+      y[w] = hn::Sub(y[w], toggled(below[w], gain, hn::SignBit(df)));
   }
 }
 
@@ -84,7 +97,9 @@ void demodulate(const mapping& map, const Sample* samples, size_t count, Word* w
     }
     approximate(map.axes()[0], i, word);
     approximate(map.axes()[1], q, word);
-    for (size_t w = 0; w < ways; ++w) hn::StoreU(hn::DemoteTo(dw, word[w]), dw, out + w * lanes);
+    for (size_t w = 0; w < ways; ++w)
+      hn::StoreU(hn::TruncateTo(dw, hn::BitCast(hn::RebindToUnsigned<decltype(di)>(), word[w])), dw,
+                 out + w * lanes);
   });
 }
 

@@ -36,6 +36,10 @@ HWY_INLINE void store_iq(Floats i, Floats q, Sample* to) {
   hn::StoreInterleaved2(i, q, df, reinterpret_cast<float*>(to));
 }
 
+HWY_INLINE Floats with_sign_flipped_by(Floats value, Floats other) {
+  return hn::Xor(value, hn::And(other, hn::SignBit(df)));
+}
+
 // Call `body(in, out)` on batches of exactly `Batch` items. The last few items go through the same
 // code in a zero-padded copy, so a result never depends on where an array ends.
 template <size_t Batch, typename In, typename Out, typename Body>

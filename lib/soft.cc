@@ -12,6 +12,7 @@
 
 #include <cstring>
 
+#include "soft_int8.h"
 #include "soft_search.h"
 
 #undef HWY_TARGET_INCLUDE
@@ -50,10 +51,6 @@ HWY_INLINE void load_tile(const Sample* samples, const float* variances, float w
     hn::Store(hn::IfThenElseZero(valid, hn::Clamp(i, hn::Neg(limit), limit)), df, work.y[0] + s);
     hn::Store(hn::IfThenElseZero(valid, hn::Clamp(q, hn::Neg(limit), limit)), df, work.y[1] + s);
   }
-}
-
-HWY_INLINE Floats with_sign_flipped_by(Floats value, Floats other) {
-  return hn::Xor(value, hn::And(other, hn::SignBit(df)));
 }
 
 // Fill the planes of an axis with K gains. t and g are kept halved, which is exact.
@@ -98,18 +95,38 @@ HWY_NOINLINE void fold_axis(const mapping::axis& axis, uint32_t inverted, const 
 // into the next row, which is written later; the last row needs `row_slack` items after it.
 constexpr size_t row_slack = 3;
 
-HWY_INLINE void write_rows(const workspace& work, int width, size_t count, float* rows) {
-  HWY_ALIGN float fours[tile * 4];
-  for (int bit = (width - 1) / 4 * 4; bit >= 0; bit -= 4) {
-    const auto* plane = work.plane + bit;
-    float* to = width == 4 ? rows : fours;
-    for (size_t s = 0; s < count; s += lanes) {
-      hn::StoreInterleaved4(hn::Load(df, plane[0] + s), hn::Load(df, plane[1] + s),
-                            hn::Load(df, plane[2] + s), hn::Load(df, plane[3] + s), df, to + 4 * s);
+template <int Groups>
+HWY_INLINE void transpose(const workspace& work, size_t width, size_t count, float* rows) {
+  for (size_t s = 0; s < count; s += lanes) {
+#if HWY_TARGET == HWY_SCALAR
+    for (size_t bit = 0; bit < width; ++bit) *rows++ = work.plane[bit][s];
+#else
+    // Four LLRs of sample 4 * j + k come to lie in the j-th 16 bytes of fours[group][k].
+    HWY_ALIGN float fours[Groups][4][lanes];
+    for (int g = 0; g < Groups; ++g) {
+      const auto plane = [&](int k) HWY_ATTR { return hn::Load(df, work.plane[4 * g + k] + s); };
+      const Floats even[] = {hn::InterleaveLower(df, plane(0), plane(2)),
+                             hn::InterleaveUpper(df, plane(0), plane(2))};
+      const Floats odd[] = {hn::InterleaveLower(df, plane(1), plane(3)),
+                            hn::InterleaveUpper(df, plane(1), plane(3))};
+      for (int k = 0; k < 2; ++k) {
+        hn::Store(hn::InterleaveLower(df, even[k], odd[k]), df, fours[g][2 * k]);
+        hn::Store(hn::InterleaveUpper(df, even[k], odd[k]), df, fours[g][2 * k + 1]);
+      }
     }
-    if (width == 4) return;
-    for (size_t s = 0; s < count; ++s) std::memcpy(rows + s * width + bit, fours + 4 * s, 16);
+#pragma GCC unroll 16
+    for (size_t n = 0; n < lanes; ++n, rows += width) {
+      for (int g = 0; g < Groups; ++g) std::memcpy(rows + 4 * g, fours[g][n % 4] + n / 4 * 4, 16);
+    }
+#endif
   }
+}
+
+HWY_INLINE void write_rows(const workspace& work, int width, size_t count, float* rows) {
+  if (width <= 4) return transpose<1>(work, width, count, rows);
+  if (width <= 8) return transpose<2>(work, width, count, rows);
+  if (width <= 12) return transpose<3>(work, width, count, rows);
+  transpose<4>(work, width, count, rows);
 }
 
 // Four planes' LLRs as the four bytes of each lane.
@@ -210,6 +227,9 @@ template <typename Llr>
 void soft_demodulate(const mapping& map, const std::complex<float>* samples, size_t count,
                      noise_variance variance, llr_method method, double scale, Llr* llrs) {
   if (method == llr_method::maxlog && map.gray()) {
+    if constexpr (std::is_same_v<Llr, int8_t>) {
+      if (!variance.each && quick_llrs(map, samples, count, scale / variance.all, llrs)) return;
+    }
     HQAM_DISPATCH(fold_llrs<Llr>)(map, samples, count, variance, scale, llrs);
   } else {
     search_llrs(map, samples, count, variance, method, scale, llrs);

@@ -1,3 +1,5 @@
+import itertools
+
 import numpy as np
 import oracle
 import pytest
@@ -60,22 +62,37 @@ def test_the_sign_of_a_maxlog_llr_is_the_hard_bit(target, design):
 
 
 @pytest.mark.parametrize("width", range(1, 17))
-def test_every_length_is_written_whole_and_int8_is_the_rounded_float(target, width):
+def test_every_length_is_written_whole_and_no_further(target, width):
     c = Constellation.qam(2**width, labeling="3gpp")
-    samples = oracle.scattered(c.points, 530)
-    floats = c.llr(samples, 0.05, scale=3)
-    np.testing.assert_allclose(floats, 3 * c.llr(samples, 0.05), rtol=1e-6)
-    for whole in (floats, floats.round().clip(-127, 127).astype(np.int8)):
+    samples, noise_var = oracle.scattered(c.points, 530), min(c.i_gains) ** 2
+    for dtype, variance in itertools.product([np.float32, np.int8], [noise_var, [noise_var]]):
+        whole = c.llr(samples, variance, dtype=dtype, scale=3)
         for length in [*range(40), 255, 256, 257, 259, 275, 530]:
-            out = np.full((length + 4, width), 99, whole.dtype)
-            c.llr(samples[:length], 0.05, dtype=whole.dtype, scale=3, out=out[1:-3])
-            assert np.array_equal(out[1:-3], whole[:length])
-            assert np.all(out[[0, -3, -2, -1]] == 99)
+            out = np.full((length + 20, width), 99, dtype)
+            c.llr(samples[:length], variance, dtype=dtype, scale=3, out=out[1 : length + 1])
+            assert np.array_equal(out[1 : length + 1], whole[:length])
+            assert np.all(out[0] == 99)
+            assert np.all(out[length + 1 :] == 99)
+
+
+@given(oracle.designs(max_bits=12), st.floats(-10, 60), st.sampled_from([0.1, 1, 8]))
+def test_int8_is_the_rounded_llr_with_the_hard_bits_sign(target, design, esn0_db, scale):
+    c, noise_var = Constellation(**design), 10 ** (-esn0_db / 10)
+    table, rng = c.points.astype(complex), np.random.default_rng(0)
+    near_thresholds = rng.choice(table, (30, 2)).mean(1) + oracle.noise(30, noise_var**2, rng)
+    wide = oracle.scattered(table, 40) * np.repeat([1, 1, 10, 1e3], 10)
+    samples = np.concatenate([near_thresholds, wide]).astype(np.complex64)
+    expected = (scale * oracle.llrs(table, samples, noise_var, "maxlog")).clip(-127, 127)
+    ones = oracle.to_bits(c.demodulate(samples), c.bits_per_symbol) == 1
+    for variance in (noise_var, np.full(len(samples), noise_var)):
+        llrs = c.llr(samples, variance, dtype=np.int8, scale=scale)
+        assert abs(llrs - expected).max() <= 0.55 + 8e-7 * scale / noise_var
+        assert np.array_equal((llrs > 0)[llrs != 0], ones[llrs != 0])
 
 
 @pytest.mark.parametrize("method", METHODS)
 @pytest.mark.parametrize("labeling", ["dvb", "natural"])
-@pytest.mark.parametrize("noise_var", [1e-300, 1e-30, 1, 1e300])
+@pytest.mark.parametrize("noise_var", [1e-300, 1e-30, 1e-3, 1, 1e300])
 def test_edge_values_give_the_same_finite_llrs_on_every_target(method, labeling, noise_var):
     c = Constellation.qam(512, labeling=labeling)
     samples = np.concatenate([grid([*EDGES, 0.3]), oracle.scattered(c.points, 99)])

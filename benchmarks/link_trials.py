@@ -1,0 +1,105 @@
+"""The link's blocks and liquid-dsp's flexframe, at 64-QAM and two samples a symbol."""
+
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+import peers
+from air import transmit
+from channel import Channel
+from gnuradio import blocks, gr, hqam
+from gnuradio.hqam.blocks._streams import array_source
+from gnuradio.hqam.link import coding
+from timing import Trial, repeated
+
+QAM64 = hqam.Constellation.qam(64)
+LAYERS = (2, 4)
+FRAMES = 200
+# flexframe fails with the offsets that the link is made for, so both get a mild channel.
+MILD = Channel(esn0_db=35, delay=10.3, carrier=0.001, phase=1)
+HARSH = Channel(30, -15, carrier=0.05, clock_ppm=30, phase_noise_deg=0.05, dc_db=-20)
+
+
+def _receive(samples: np.ndarray, sizes: list[int], sps: float = 2) -> float:
+    graph, rx = gr.top_block(), hqam.link_rx(len(sizes), sps)
+    sinks = [blocks.null_sink(1) for _ in sizes]
+    graph.connect(array_source(samples), rx)
+    for port, sink in enumerate(sinks):
+        graph.connect((rx, port), sink)
+    start = time.perf_counter()
+    graph.run()
+    elapsed = time.perf_counter() - start
+    assert [sink.nitems_read(0) for sink in sinks] == sizes  # Only bytes with a good CRC come out.
+    return len(samples) / elapsed
+
+
+def _send(fec: str) -> float:
+    graph, tx, sink = gr.top_block(), hqam.link_tx(QAM64, LAYERS, fec), blocks.null_sink(8)
+    for port, bits in enumerate(LAYERS):
+        head = blocks.head(1, FRAMES * coding.capacity(bits, fec))
+        graph.connect(blocks.null_source(1), head, (tx, port))
+    graph.connect(tx, sink)
+    start = time.perf_counter()
+    graph.run()
+    return sink.nitems_read(0) / (time.perf_counter() - start)
+
+
+def trials() -> dict[str, Trial]:
+    rng, result = np.random.default_rng(0), dict[str, Trial]()
+    for name, fec, channel in [
+        ("uncoded", "none", MILD),
+        ("rate 1/2", "1/2", MILD),
+        ("rate 1/2, harsh channel", "1/2", HARSH),
+    ]:
+        sizes = [FRAMES * coding.capacity(bits, fec) for bits in LAYERS]
+        samples = channel(transmit(QAM64, list(map(rng.bytes, sizes)), LAYERS, fec), rng)
+        result[f"link_rx, {name}"] = partial(_receive, samples, sizes)
+    result |= {
+        "link_tx, uncoded": partial(_send, "none"),
+        "link_tx, rate 1/2": partial(_send, "1/2"),
+    }
+    noise = rng.standard_normal(20_000_000, np.float32).view(np.complex64)
+    result["link_rx, noise"] = partial(_receive, noise, [0])
+
+    data, out = np.frombuffer(rng.bytes(10 * 12240), np.uint8), np.empty(10**6, np.uint8)
+    frames = MILD(peers.liquid("make_frames", data, np.empty(10**6, np.complex64)), rng)
+    assert np.array_equal(peers.liquid("receive_frames", frames, out), data)
+    assert not len(peers.liquid("receive_frames", noise[: len(frames)], out))
+    for name, items in {"uncoded": frames, "noise": noise[: len(frames)]}.items():
+        work = partial(peers.liquid, "receive_frames", items, out)
+        result[f"flexframesync, {name}"] = repeated(work, len(items))
+    return result
+
+
+def footprints() -> dict[str, list[tuple[float, float]]]:
+    """Each command's seconds and peak megabytes, on a job and on one ten times as long."""
+    results: dict[str, list[tuple[float, float]]] = {"tx": [], "rx": [], "ber": []}
+    with tempfile.TemporaryDirectory(dir=peers.BUILD) as folder:
+        for scale in (1, 10):
+            Path(folder, "data").write_bytes(os.urandom(scale * 5_000_000))
+            for command in (
+                "tx --qam 64 --out-file air.cs8 data",
+                "rx --in-file air.cs8 copy",
+                f"ber --qam 256 --esn0 25 --symbols {scale}00M",
+            ):
+                results[command.split()[0]].append(_footprint(command, folder))
+    return results
+
+
+def _footprint(command: str, folder: str) -> tuple[float, float]:
+    # A child's peak memory starts at its parent's, so a small process stands between.
+    between = (
+        "import resource, subprocess, sys; "
+        "subprocess.run(sys.argv[1:], capture_output=True, check=True); "
+        "print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"
+    )
+    program, start = Path(sys.executable).with_name("hqam"), time.perf_counter()
+    kib = subprocess.check_output(
+        [sys.executable, "-c", between, program, *command.split()], cwd=folder
+    )
+    return time.perf_counter() - start, int(kib) * 1024 / 1e6

@@ -1,0 +1,225 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+//
+// With the fold of soft.cc, and r0 what is left after the last gain, an LLR is also
+//
+//     sign(r) * ((|r| + g)^2 - r0^2) / variance.
+//
+// That takes a third fewer steps, but cancels badly far outside the constellation. Eight bits
+// saturate long before, so samples can be clipped where it is still exact.
+#include "soft_int8.h"
+
+#include <algorithm>
+#include <cmath>
+#include <cstring>
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "soft_int8.cc"
+#include <hwy/foreach_target.h>
+
+#include "simd-inl.h"
+
+#ifndef HQAM_SOFT_INT8_PLAN
+#define HQAM_SOFT_INT8_PLAN
+namespace gr::hqam {
+
+// In units in which the variance is 1. The arrays alternate I and Q, as samples do, and the
+// shorter axis is filled up with gains of 0, which change nothing.
+struct quick_plan {
+  int depth, width;
+  float scale;
+  alignas(16) float clip[4], gain[max_axis_bits][4], gap[max_axis_bits][4];
+  // For each bit of a row: its axis, its gain, and -1 if it is inverted.
+  int axis[max_word_bits], step[max_word_bits];
+  int8_t flip[max_word_bits];
+};
+
+// One row, with the same arithmetic as the vectors have.
+inline void quick_row(const quick_plan& plan, std::complex<float> sample, int8_t* row) {
+  if (std::isnan(sample.real()) || std::isnan(sample.imag())) {
+    std::fill_n(row, plan.width, 0);
+    return;
+  }
+  float r[2][max_axis_bits + 1];
+  for (int a = 0; a < 2; ++a) {
+    r[a][0] =
+        std::clamp((a ? sample.imag() : sample.real()) * plan.scale, -plan.clip[a], plan.clip[a]);
+    for (int p = 0; p < plan.depth; ++p) r[a][p + 1] = plan.gain[p][a] - std::abs(r[a][p]);
+  }
+  for (int bit = 0; bit < plan.width; ++bit) {
+    const int a = plan.axis[bit], p = plan.step[bit];
+    const float u = std::abs(r[a][p]) + plan.gap[p][a], rest = r[a][plan.depth];
+    const float llr = p + 1 == plan.depth ? r[a][p] * (4 * plan.gain[p][a])
+                                          : (u * u - rest * rest) * std::copysign(1.0f, r[a][p]);
+    row[bit] =
+        static_cast<int8_t>(std::rint(std::clamp(llr, -127.0f, 127.0f)) * (plan.flip[bit] | 1));
+  }
+}
+
+}  // namespace gr::hqam
+#endif
+
+HWY_BEFORE_NAMESPACE();
+namespace gr::hqam::HWY_NAMESPACE {
+
+#if HWY_TARGET == HWY_SCALAR
+
+size_t quick_vectors(const quick_plan&, const Sample*, size_t, int8_t*) { return 0; }
+
+#else
+
+constexpr hn::Repartition<int8_t, decltype(df)> d8;
+using Bytes = hn::Vec<decltype(d8)>;
+
+// Round and saturate. Each 16 bytes hold two samples' values: four of v[0], then of v[1] and so on.
+HWY_INLINE Bytes to_bytes(const Floats* v) {
+  // Highway 1.0 has no two-vector narrowing to bytes, and guards each rounding against overflow.
+#if HWY_ARCH_X86 && HWY_TARGET <= HWY_AVX2
+#if HWY_TARGET <= HWY_AVX3
+#define HQAM_X86(NAME) _mm512_##NAME
+#else
+#define HQAM_X86(NAME) _mm256_##NAME
+#endif
+  const Bytes bytes{HQAM_X86(packs_epi16)(
+      HQAM_X86(packs_epi32)(HQAM_X86(cvtps_epi32)(v[0].raw), HQAM_X86(cvtps_epi32)(v[1].raw)),
+      HQAM_X86(packs_epi32)(HQAM_X86(cvtps_epi32)(v[2].raw), HQAM_X86(cvtps_epi32)(v[3].raw)))};
+#undef HQAM_X86
+#else
+  constexpr hn::Repartition<int16_t, decltype(df)> d16;
+  const auto half = [&](int k) HWY_ATTR {
+    constexpr hn::Half<decltype(d16)> quarter;
+    return hn::DemoteTo(hn::Half<decltype(d8)>(),
+                        hn::Combine(d16, hn::DemoteTo(quarter, hn::NearestInt(v[k + 1])),
+                                    hn::DemoteTo(quarter, hn::NearestInt(v[k]))));
+  };
+  const Bytes bytes = hn::Combine(d8, half(2), half(0));
+#endif
+  return hn::Max(bytes, hn::Set(d8, -127));
+}
+
+// Write as many rows as whole vectors can without running over the end, and return how many.
+template <int Depth>
+HWY_NOINLINE size_t quick_depth(const quick_plan& plan, const Sample* samples, size_t count,
+                                int8_t* llrs) {
+  constexpr size_t per_vector = lanes / 2, tile = 256;
+  // Up to 4 gains an axis, the rows of two samples share 16 bytes. Beyond, each has its own.
+  constexpr int groups = (Depth + 3) / 4;
+  const size_t width = plan.width;
+  alignas(16) int8_t order[groups][groups][16], flips[16] = {};
+  std::memset(order, -128, sizeof order);
+  for (int second = 0; second < 2; ++second) {
+    for (size_t bit = 0; bit < width; ++bit) {
+      const size_t to = groups == 1 ? second * width + bit : bit;
+      const int step = plan.step[bit];
+      order[second % groups][step / 4][to] = step % 4 * 4 + 2 * second + plan.axis[bit];
+      flips[to] = plan.flip[bit];
+    }
+  }
+  const bool inverted = std::count(flips, flips + 16, -1);
+  const Floats scale = hn::Set(df, plan.scale), clip = hn::LoadDup128(df, plan.clip);
+  Floats gain[Depth], gap[Depth];
+  for (int p = 0; p < Depth; ++p) {
+    gain[p] = hn::LoadDup128(df, plan.gain[p]);
+    gap[p] = hn::LoadDup128(df, plan.gap[p]);
+  }
+  const Floats last_slope = hn::Mul(hn::Set(df, 4), gain[Depth - 1]);
+
+  const size_t end = (count - std::min(count, 16 / width)) / per_vector * per_vector;
+  for (size_t first = 0; first < end; first += tile) {
+    const size_t last = std::min(first + tile, end);
+    Floats sum = hn::Zero(df);
+    for (size_t s = first; s < last; s += per_vector) {
+      const Floats y = hn::LoadU(df, reinterpret_cast<const float*>(samples + s));
+      sum = hn::Add(sum, y);
+      Floats r[Depth + 1], llr[4 * groups];
+      r[0] = hn::Clamp(hn::Mul(y, scale), hn::Neg(clip), clip);
+#pragma GCC unroll 8
+      for (int p = 0; p < Depth; ++p) r[p + 1] = hn::Sub(gain[p], hn::Abs(r[p]));
+      const Floats rest = hn::Mul(r[Depth], r[Depth]);
+#pragma GCC unroll 8
+      for (int p = 0; p < Depth - 1; ++p) {
+        const Floats u = hn::Add(hn::Abs(r[p]), gap[p]);
+        llr[p] = with_sign_flipped_by(hn::Sub(hn::Mul(u, u), rest), r[p]);
+      }
+      for (int p = Depth - 1; p < 4 * groups; ++p) llr[p] = hn::Mul(r[Depth - 1], last_slope);
+
+      Bytes bytes[groups];
+      for (int g = 0; g < groups; ++g) bytes[g] = to_bytes(llr + 4 * g);
+      HWY_ALIGN int8_t rows[groups][4 * lanes];
+      for (int k = 0; k < groups; ++k) {
+        Bytes row = hn::TableLookupBytesOr0(bytes[0], hn::LoadDup128(d8, order[k][0]));
+        if constexpr (groups == 2) {
+          row = hn::Or(row, hn::TableLookupBytesOr0(bytes[1], hn::LoadDup128(d8, order[k][1])));
+        }
+        if (inverted)
+          row = hn::Sub(hn::Xor(row, hn::LoadDup128(d8, flips)), hn::LoadDup128(d8, flips));
+        hn::StoreU(row, d8, groups == 1 && width == 8 ? llrs + 8 * s : rows[k]);
+      }
+      if (groups == 1 && width == 8) continue;
+      // Each copy runs over into the next row, which is written later.
+      for (size_t pair = 0; pair < per_vector / 2; ++pair) {
+        for (int k = 0; k < groups; ++k) {
+          std::memcpy(llrs + (s + 2 * pair + k) * width, rows[k] + 16 * pair, 16);
+        }
+      }
+    }
+    // A NaN is rare, so it is cheaper to find afterwards than to guard against.
+    if (!hn::AllTrue(df, hn::Eq(sum, sum))) {
+      for (size_t s = first; s < last; ++s) quick_row(plan, samples[s], llrs + s * width);
+    }
+  }
+  return end;
+}
+
+size_t quick_vectors(const quick_plan& plan, const Sample* samples, size_t count, int8_t* llrs) {
+  static constexpr decltype(&quick_depth<1>) by_depth[] = {
+      quick_depth<1>, quick_depth<2>, quick_depth<3>, quick_depth<4>,
+      quick_depth<5>, quick_depth<6>, quick_depth<7>, quick_depth<8>};
+  return by_depth[plan.depth - 1](plan, samples, count, llrs);
+}
+
+#endif
+
+}  // namespace gr::hqam::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+#include "dispatch.h"
+
+namespace gr::hqam {
+
+bool quick_llrs(const mapping& map, const std::complex<float>* samples, size_t count, double weight,
+                int8_t* llrs) {
+  quick_plan plan{};
+  plan.depth = std::max(map.axes()[0].size, map.axes()[1].size);
+  plan.width = map.width();
+  const double scale = std::sqrt(weight);
+  if (!(scale > 1e-30 && scale < 1e30)) return false;
+  plan.scale = static_cast<float>(scale);
+  for (int a = 0; a < 2; ++a) {
+    const auto& axis = map.axes()[a];
+    double edge = 0, narrowest = HUGE_VAL, widest = 0;
+    for (int p = axis.size - 1; p >= 0; --p) {
+      const double gain = axis.gain[p] * scale, gap = gain - edge;
+      edge += gain;
+      plan.gain[p][a] = plan.gain[p][a + 2] = static_cast<float>(std::min(gain, 1e30));
+      plan.gap[p][a] = plan.gap[p][a + 2] = static_cast<float>(std::clamp(gap, 0.0, 1e30));
+      if (!axis.mask[p]) continue;
+      narrowest = std::min(narrowest, gap);
+      widest = std::max(widest, gap);
+      plan.axis[axis.bit[p]] = a;
+      plan.step[axis.bit[p]] = p;
+      plan.flip[axis.bit[p]] = map.inverted() & axis.mask[p] ? -1 : 0;
+    }
+    // Within these bounds, rounding moves no LLR by a tenth, and none overflows 32 bits.
+    if (narrowest < 0.2 || edge * widest > 5e4 || edge > 2e4) return false;
+    // An LLR is at least 4 * gap * |r|, so this far beyond the edge all are saturated.
+    plan.clip[a] = plan.clip[a + 2] = static_cast<float>(edge + 32 / narrowest);
+  }
+  for (size_t s = HQAM_DISPATCH(quick_vectors)(plan, samples, count, llrs); s < count; ++s) {
+    quick_row(plan, samples[s], llrs + s * plan.width);
+  }
+  return true;
+}
+
+}  // namespace gr::hqam
+#endif
