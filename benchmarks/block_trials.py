@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 from gnuradio import blocks, digital, gr, hqam
+from gnuradio.hqam.blocks._streams import array_source, sink
 from kernel_trials import QAM256, noisy
 from timing import Trial
 
@@ -18,30 +19,36 @@ def _item_size(signature: Any) -> int:
     return signature.sizeof_stream_item(0)
 
 
-def timed(first: Any, items: int, chain: list[Any]) -> float:
-    """Items a second from `first` through `chain`."""
-    graph = gr.top_block()
-    head = blocks.head(_item_size(first.output_signature()), items)
-    graph.connect(first, head, *chain, blocks.null_sink(_item_size(chain[-1].output_signature())))
+def _run(*chain: Any) -> float:
+    """The seconds that a chain takes, with a null sink after it if it has an output."""
+    graph, outputs = gr.top_block(), chain[-1].output_signature()
+    graph.connect(*chain, *[blocks.null_sink(_item_size(outputs))] if outputs.max_streams() else [])
     start = time.perf_counter()
     graph.run()
-    return items / (time.perf_counter() - start)
+    return time.perf_counter() - start
 
 
 def _speed(make: Chain, symbols: int, items_a_symbol: int) -> float:
     chain = make()
-    zeros = blocks.null_source(_item_size(chain[0].input_signature()))
-    return timed(zeros, symbols * items_a_symbol, chain) / items_a_symbol
+    size = _item_size(chain[0].input_signature())
+    return symbols / _run(
+        blocks.null_source(size), blocks.head(size, symbols * items_a_symbol), *chain
+    )
+
+
+def _from_memory(make: Chain, samples: np.ndarray) -> float:
+    """With no null source and head, whose small buffer between them limits all that follows."""
+    return len(samples) / _run(array_source(samples), *make())
 
 
 def _output(make: Chain, items: np.ndarray) -> np.ndarray:
     chain, graph = make(), gr.top_block()
     source = blocks.vector_source_c if items.dtype == np.complex64 else blocks.vector_source_b
     sinks = {1: blocks.vector_sink_b, 4: blocks.vector_sink_f, 8: blocks.vector_sink_c}
-    sink = sinks[_item_size(chain[-1].output_signature())]()
-    graph.connect(source(items.tolist()), *chain, sink)
+    last = sinks[_item_size(chain[-1].output_signature())]()
+    graph.connect(source(items.tolist()), *chain, last)
     graph.run()
-    return np.array(sink.data())
+    return np.array(last.data())
 
 
 def trials() -> dict[str, Trial]:
@@ -76,6 +83,13 @@ def trials() -> dict[str, Trial]:
         got = _output(make, samples)
         assert np.array_equal(got > 0 if expected is bits else got, expected), name
         result[name] = partial(_speed, make, millions * 10**6, 1)
+
+    many = np.tile(samples, 8192)
+    for name in ("demodulator", "constellation_decoder_cb"):
+        result[f"{name}, from memory"] = partial(_from_memory, receivers[name][0], many)
+    result["null source and head alone"] = partial(
+        _speed, lambda: [sink(np.complex64, len)], 10**8, 1
+    )
 
     def stock_soft() -> list[Any]:
         return [digital.constellation_soft_decoder_cf(with_table)]

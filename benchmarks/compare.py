@@ -28,10 +28,11 @@ TARGETS = [
     ("BER loop", "komm BER loop", 10),
     ("demodulator", "constellation_decoder_cb", 3),
     ("sar_demodulator + gray_decoder", "constellation_decoder_cb", 2),
+    ("demodulator, from memory", "constellation_decoder_cb, from memory", 3),
     ("soft_demodulator", "constellation_soft_decoder_cf", 5),
-    ("link_rx, uncoded", "flexframesync, uncoded", 12),
+    *(("link_rx, uncoded", f"flexframesync, {size} kB frames", 12) for size in (1, 12)),
     ("link_rx, noise", "flexframesync, noise", 12),
-    ("link_rx, rate 1/2", "flexframesync, uncoded", 5),
+    *(("link_rx, rate 1/2", f"flexframesync, {size} kB frames", 5) for size in (1, 12)),
     ("link_tx, uncoded", "link_rx, uncoded", 1),
     ("link_tx, rate 1/2", "link_rx, rate 1/2", 1),
 ]
@@ -43,7 +44,7 @@ CHART = [
     ["BER loop", "komm BER loop"],
     ["demodulator", "constellation_decoder_cb"],
     ["soft_demodulator", "constellation_soft_decoder_cf"],
-    ["link_rx, uncoded", "flexframesync, uncoded"],
+    ["link_rx, uncoded", "flexframesync, 12 kB frames", "flexframesync, 1 kB frames"],
 ]
 
 
@@ -79,14 +80,14 @@ def main() -> None:
         trials: dict[str, Trial] = GROUPS[group].trials()
         measured = {name: value / 1e6 for name, value in medians(trials, args.rounds).items()}
         print(f"\n{group}: millions a second, median of {args.rounds}")
-        print(*(f"  {name:34}{figure(value):>8}" for name, value in measured.items()), sep="\n")
+        print(*(f"  {name:40}{figure(value):>8}" for name, value in measured.items()), sep="\n")
         speed |= measured
-    print(f"\n{'Ratios':68}{'measured':>8}{'target':>8}")
+    print(f"\n{'Ratios':72}{'measured':>8}{'target':>8}")
     for ours, other, target in TARGETS:
         if ours in speed:
             ratio = speed[ours] / speed[other]
             missed = "  MISSED" * (ratio < target)
-            print(f"  {f'{ours} / {other}':66}{figure(ratio):>8}{target:8.3g}{missed}")
+            print(f"  {f'{ours} / {other}':70}{figure(ratio):>8}{target:8.3g}{missed}")
     if args.only:
         return
     print("\nLatency of modulator and demodulator at 1 Msym/s, in ms: default, low latency")

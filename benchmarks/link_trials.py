@@ -66,11 +66,16 @@ def trials() -> dict[str, Trial]:
     noise = rng.standard_normal(20_000_000, np.float32).view(np.complex64)
     result["link_rx, noise"] = partial(_receive, noise, [0])
 
-    data, out = np.frombuffer(rng.bytes(10 * 12240), np.uint8), np.empty(10**6, np.uint8)
-    frames = MILD(peers.liquid("make_frames", data, np.empty(10**6, np.complex64)), rng)
-    assert np.array_equal(peers.liquid("receive_frames", frames, out), data)
-    assert not len(peers.liquid("receive_frames", noise[: len(frames)], out))
-    for name, items in {"uncoded": frames, "noise": noise[: len(frames)]}.items():
+    data, out = np.frombuffer(rng.bytes(122_400), np.uint8), np.empty(10**6, np.uint8)
+    inputs = {"noise": noise[:200_000]}
+    assert not len(peers.liquid("receive_frames", inputs["noise"], out))
+    # It spends most of its time between frames, so long ones suit it. Ours hold 12240 bytes.
+    for name, size in {"1 kB frames": 1020, "12 kB frames": 12240}.items():
+        room = partial(np.empty, 4 * size + 2000, np.complex64)
+        frames = [peers.liquid("make_frame", each, room()) for each in data.reshape(-1, size)]
+        inputs[name] = MILD(np.concatenate(frames), rng)
+        assert np.array_equal(peers.liquid("receive_frames", inputs[name], out), data)
+    for name, items in inputs.items():
         work = partial(peers.liquid, "receive_frames", items, out)
         result[f"flexframesync, {name}"] = repeated(work, len(items))
     return result

@@ -50,18 +50,14 @@ long soft(const sample* samples, long count, uint8_t* out) {
   return count;
 }
 
-// Uncoded 64-QAM frames with a CRC-32, 12240 bytes each, as many as ours hold.
-long make_frames(const uint8_t* data, long count, sample* out) {
-  constexpr long payload = 12240;
+// One uncoded 64-QAM frame with a CRC-32.
+long make_frame(const uint8_t* data, long count, sample* out) {
   flexframegenprops_s settings{LIQUID_CRC_32, LIQUID_FEC_NONE, LIQUID_FEC_NONE, LIQUID_MODEM_QAM64};
   const flexframegen generator = flexframegen_create(&settings);
   long samples = 0;
-  for (long at = 0; at + payload <= count; at += payload) {
-    flexframegen_assemble(generator, nullptr, data + at, payload);
-    for (bool done = false; !done; samples += 2) {
-      done = flexframegen_write_samples(generator, out + samples, 2);
-    }
-  }
+  flexframegen_assemble(generator, nullptr, data, static_cast<unsigned>(count));
+  for (bool done = false; !done; samples += 2)
+    done = flexframegen_write_samples(generator, out + samples, 2);
   flexframegen_destroy(generator);
   return samples;
 }

@@ -1,8 +1,9 @@
 find_package(hwy 1.0 CONFIG REQUIRED)
 
-add_library(gnuradio-hqam STATIC bits.cc mapping.cc modem.cc soft.cc soft_int8.cc soft_search.cc
+add_library(gnuradio-hqam STATIC bits.cc mapping.cc modem.cc noise.cc soft.cc soft_int8.cc soft_search.cc
   table_search.cc targets.cc
-  link/acquire.cc link/convolutional.cc link/detect.cc link/least_squares.cc link/samples.cc
+  link/acquire.cc link/convolutional.cc link/detect.cc link/filters.cc
+  link/least_squares.cc link/samples.cc
   link/tracking.cc)
 set_target_properties(gnuradio-hqam PROPERTIES POSITION_INDEPENDENT_CODE ON
                                                CXX_VISIBILITY_PRESET hidden)

@@ -2,6 +2,8 @@ import numpy as np
 import oracle
 import pytest
 from gnuradio import blocks, gr, hqam
+from gnuradio.hqam import _kernels
+from gnuradio.hqam._noise import noise_source
 from gnuradio.hqam.blocks._streams import sink
 from scipy import stats
 from support import Sink, finish, post, run_chain, source, wait_until
@@ -51,3 +53,20 @@ def test_a_message_sets_the_snr(caplog):
 def test_bad_arguments_are_refused(arguments):
     with pytest.raises(ValueError, match="must be"):
         hqam.awgn(*arguments)
+
+
+def test_the_noise_is_white_circular_and_the_same_on_every_target():
+    zeros, results = np.zeros(200_000, np.complex64), set()
+    noise = np.empty_like(zeros)
+    for name in reversed(_kernels.targets()):
+        _kernels.use_target(name)
+        noise_source(0).add(zeros, 2, noise)
+        results.add(noise.tobytes())
+    assert len(results) == 1
+    for values, law in [(noise.real, "norm"), (noise.imag, "norm"), (abs(noise) ** 2 / 2, "expon")]:
+        assert stats.kstest(values, law).pvalue > 1e-6
+    assert stats.kstest(np.angle(noise), "uniform", (-np.pi, 2 * np.pi)).pvalue > 1e-6
+    # No lag, that between two of its generators included, stands out by 5.5 sigma.
+    for values in (noise.view(np.float32), abs(noise) ** 2 / 2 - 1):
+        correlation = np.fft.irfft(abs(np.fft.rfft(values)) ** 2)[1:1000]
+        assert abs(correlation).max() < 5.5 * len(values) ** 0.5

@@ -97,7 +97,7 @@ def test_an_output_that_is_wrong_in_length_read_only_or_overlapping_is_refused(n
         lambda: _kernels.Track(samples(), np.int32([3, N]), samples()[:2]),
         lambda: _kernels.Track(samples(), np.int32([3, 3]), samples()[:2]),
         lambda: _kernels.Track(samples(), np.int32([]), samples()[:0]),
-        lambda: _kernels.matched_filter(np.ones(8, "f"), 4, samples(), np.nan, 2, samples()),
+        lambda: _kernels.matched_filter(np.ones(128, "f"), 64, samples(), np.nan, 2, samples()),
         lambda: _kernels.matched_filter(np.ones(256, "f"), 128, samples(), 0, 2, samples()),
         lambda: _kernels.resample(np.ones(32, "f"), 16, samples(), 0, 2**63, samples()[:3]),
         lambda: _kernels.find_preambles([1] * 16, samples(), 1, 0.5),

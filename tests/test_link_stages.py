@@ -107,8 +107,7 @@ def test_the_equaliser_undoes_echoes_and_the_transmitters_flaws(target):
     got = np.convolve(sent + 0.02 * sent.conj() + 0.03j, [0.05, 1, 0, 0.1j])[1:3001].astype("c8")
     known = sent[equalizer.BEFORE : -equalizer.AFTER]
     fit = equalizer.fit(got, np.arange(1000, dtype=np.int32), known[:1000], np.empty((0, 1000)))
-    # The echoes of the mirror image stay: -34 dB times -19 dB.
-    assert error_db(equalizer.equalize(got, fit), known) < -52
+    assert error_db(equalizer.equalize(got, fit), known) < -55
 
 
 def test_viterbi_finds_the_likeliest_of_all_codewords(target):

@@ -22,33 +22,45 @@ constexpr int output_bit(int which, unsigned seven_bits) {
 
 // Viterbi's forward pass. States s and s + 32 both lead to 2s and 2s + 1, and since both
 // polynomials use the oldest and the newest bit, the four branches have one metric up to sign.
-// A step's decisions are for the even states, then the odd; negative means "from s + 32".
-void forward(const int16_t* llrs, size_t steps, int8_t* decisions) {
+// A step's decisions are a bit for each even state, then for each odd one: 1 is "from s + 32".
+// Each step waits for the last, so several blocks go side by side.
+void forward(const int16_t* llrs, size_t steps, size_t blocks, uint64_t* decisions) {
   constexpr hn::CappedTag<int16_t, 32> d16;
-  constexpr hn::Rebind<int8_t, decltype(d16)> d8;
-  HWY_ALIGN int16_t signs[2][32], metrics[2][64];
+  HWY_ALIGN int16_t signs[2][32], metrics[link::convolutional_code::side_by_side][2][64];
   for (int s = 0; s < 32; ++s) {
     for (int which : {0, 1}) signs[which][s] = output_bit(which, 2 * s) ? 1 : -1;
   }
-  std::fill_n(metrics[0], 64, -8000);
-  metrics[0][0] = 0;
-  for (size_t t = 0; t < steps; ++t, decisions += 64) {
-    const int16_t* old = metrics[t % 2];
-    const auto first = hn::Set(d16, llrs[2 * t]), second = hn::Set(d16, llrs[2 * t + 1]);
-    for (size_t s = 0; s < 32; s += hn::Lanes(d16)) {
-      const auto branch = hn::Add(hn::Mul(first, hn::Load(d16, signs[0] + s)),
-                                  hn::Mul(second, hn::Load(d16, signs[1] + s)));
-      auto low = hn::Load(d16, old + s), high = hn::Load(d16, old + s + 32);
-      if (t % 16 == 15) {  // Only differences matter, and they stay small.
-        low = hn::Sub(low, hn::Set(d16, old[0]));
-        high = hn::Sub(high, hn::Set(d16, old[0]));
+  for (auto& block : metrics) {
+    std::fill_n(block[0], 64, -8000);
+    block[0][0] = 0;
+  }
+  const auto bits_of = [&](auto mask) HWY_ATTR {
+    uint8_t bytes[8] = {};
+    hn::StoreMaskBits(d16, mask, bytes);
+    uint32_t bits;
+    std::memcpy(&bits, bytes, sizeof bits);
+    return uint64_t{bits};
+  };
+  for (size_t t = 0; t < steps; ++t) {
+    for (size_t b = 0; b < blocks; ++b) {
+      const int16_t *old = metrics[b][t % 2], *pair = llrs + 2 * (b * steps + t);
+      uint64_t decided = 0;
+      for (size_t s = 0; s < 32; s += hn::Lanes(d16)) {
+        const auto branch = hn::Add(hn::Mul(hn::Set(d16, pair[0]), hn::Load(d16, signs[0] + s)),
+                                    hn::Mul(hn::Set(d16, pair[1]), hn::Load(d16, signs[1] + s)));
+        auto low = hn::Load(d16, old + s), high = hn::Load(d16, old + s + 32);
+        if (t % 16 == 15) {  // Only differences matter, and they stay small.
+          low = hn::Sub(low, hn::Set(d16, old[0]));
+          high = hn::Sub(high, hn::Set(d16, old[0]));
+        }
+        const auto even_low = hn::Add(low, branch), even_high = hn::Sub(high, branch);
+        const auto odd_low = hn::Sub(low, branch), odd_high = hn::Add(high, branch);
+        hn::StoreInterleaved2(hn::Max(even_low, even_high), hn::Max(odd_low, odd_high), d16,
+                              metrics[b][1 - t % 2] + 2 * s);
+        decided |= (bits_of(hn::Lt(even_low, even_high)) | bits_of(hn::Lt(odd_low, odd_high)) << 32)
+                   << s;
       }
-      const auto even_low = hn::Add(low, branch), even_high = hn::Sub(high, branch);
-      const auto odd_low = hn::Sub(low, branch), odd_high = hn::Add(high, branch);
-      hn::StoreInterleaved2(hn::Max(even_low, even_high), hn::Max(odd_low, odd_high), d16,
-                            metrics[1 - t % 2] + 2 * s);
-      hn::StoreU(hn::DemoteTo(d8, hn::Sub(even_low, even_high)), d8, decisions + s);
-      hn::StoreU(hn::DemoteTo(d8, hn::Sub(odd_low, odd_high)), d8, decisions + s + 32);
+      decisions[b * steps + t] = decided;
     }
   }
 }
@@ -91,18 +103,30 @@ void convolutional_code::encode(const uint8_t* data, uint8_t* bits) const {
   for (const int32_t bit : order_) *bits++ = from[bit];
 }
 
-void convolutional_code::decode(const int8_t* llrs, const int8_t* signs, uint8_t* data) const {
-  std::vector<int16_t> coded(2 * steps());
-  for (size_t k = 0; k < order_.size(); ++k) coded[order_[k]] += llrs[k] * signs[k];
-  const std::unique_ptr<int8_t[]> decisions(new int8_t[64 * steps()]);
-  HQAM_DISPATCH(forward)(coded.data(), steps(), decisions.get());
-  // The decision at step t is the data bit of step t - 6.
-  unsigned state = 0, byte = 0;
-  for (size_t t = steps(); t-- > tail_bits;) {
-    const unsigned bit = decisions[64 * t + state / 2 + state % 2 * 32] < 0;
-    state = state / 2 + 32 * bit;
-    byte = byte >> 1 | bit << 7;
-    data[(t - tail_bits) / 8] = static_cast<uint8_t>(byte);
+void convolutional_code::decode(const int8_t* llrs, const int8_t* signs, size_t blocks,
+                                uint8_t* data) const {
+  const size_t most = std::min(blocks, side_by_side), length = steps();
+  std::vector<int16_t> coded(most * 2 * length);
+  const std::unique_ptr<uint64_t[]> decisions(new uint64_t[most * length]);
+  for (size_t done = 0; done < blocks; done += most) {
+    const size_t take = std::min(most, blocks - done);
+    std::fill(coded.begin(), coded.end(), 0);
+    for (size_t b = 0; b < take; ++b) {
+      int16_t* block = &coded[b * 2 * length];
+      for (const int32_t bit : order_) block[bit] += *llrs++ * *signs++;
+    }
+    HQAM_DISPATCH(forward)(coded.data(), length, take, decisions.get());
+    // Going back, the decision at step t is the data bit of step t - 6, and the state's highest.
+    unsigned recent[side_by_side] = {};  // the last 8 decisions, of which the top 6 are the state
+    for (size_t byte = bytes_; byte-- > 0;) {
+      for (size_t b = 0; b < take; ++b) {
+        const uint64_t* decided = &decisions[b * length + tail_bits + 8 * byte];
+        unsigned bits = recent[b];
+        for (int t = 7; t >= 0; --t)
+          bits = bits >> 1 | (decided[t] >> (bits >> 3 | (bits & 4) << 3) & 1) << 7;
+        data[(done + b) * bytes_ + byte] = static_cast<uint8_t>(recent[b] = bits);
+      }
+    }
   }
 }
 

@@ -11,6 +11,7 @@ namespace gr::hqam::link {
 class convolutional_code {
  public:
   static constexpr size_t tail_bits = 6;
+  static constexpr size_t side_by_side = 4;  // blocks
 
   // Bit k on the air is bit order[k] of the code's output, which so can be punctured, repeated and
   // interleaved at once. Throws std::invalid_argument if one is not a bit of that output.
@@ -22,8 +23,9 @@ class convolutional_code {
   // Write air_bits() bits, one a byte.
   void encode(const uint8_t* data, uint8_t* bits) const;
 
-  // Write the likeliest bytes() for air_bits() LLRs, each times its sign. Positive means 1.
-  void decode(const int8_t* llrs, const int8_t* signs, uint8_t* data) const;
+  // For each block, write the likeliest bytes() for its air_bits() LLRs, each times its sign.
+  // Positive means 1.
+  void decode(const int8_t* llrs, const int8_t* signs, size_t blocks, uint8_t* data) const;
 
  private:
   size_t steps() const { return 8 * bytes_ + tail_bits; }

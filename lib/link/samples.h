@@ -27,25 +27,10 @@ struct mixer {
 };
 void mix(const mixer& how, const sample* in, size_t count, sample* out);
 
-// A filter sampled at `phases` + 1 fractional delays from 0 to 1: a row of `taps` for each.
-struct filter_bank {
-  const float* rows;
-  size_t phases, taps;
+struct moments {
+  std::complex<double> mean;
+  double power;  // the mean of |y|^2
 };
-
-// Filter at the times (start + k * step) / 2^32, where time 0 uses in[0] to in[bank.taps / 2 - 1].
-// Each tap stands twice in its row, for I and for Q, and bank.taps is a multiple of 16.
-void resample(const filter_bank& bank, const sample* in, uint64_t start, uint64_t step,
-              size_t count, sample* out);
-
-// Filter at the times start + k * step, for a step close to 2. Tap bank.taps / 2 - 1 of row 0 is
-// the centre, bank.taps is even and at most max_taps, and samples outside `in` count as 0.
-void matched_filter(const filter_bank& bank, const sample* in, size_t size, double start,
-                    double step, size_t count, sample* out);
-
-// out[k] = sum of taps[j] * in[k + j]. `in` has count + size - 1 samples; size <= max_taps.
-void convolve(const sample* taps, size_t size, const sample* in, size_t count, sample* out);
-
-inline constexpr size_t max_taps = 64;
+moments measure(const sample* in, size_t count);
 
 }  // namespace gr::hqam::link

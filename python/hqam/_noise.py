@@ -2,22 +2,13 @@
 
 import numpy as np
 
-from . import _checks
-from ._arrays import Samples
+from . import _checks, _kernels
 
 Seed = int | np.random.SeedSequence | None
 
 
-class Noise:
-    """A stream of complex noise that depends on the seed, and not on how it is cut into calls."""
-
-    def __init__(self, seed: Seed) -> None:
-        if not isinstance(seed, np.random.SeedSequence | None):
-            seed = _checks.whole(seed, "seed", 0)
-        self._rng = np.random.Generator(np.random.SFC64(seed))
-
-    def add(self, samples: Samples, noise_var: float, out: Samples) -> None:
-        parts = out.view(np.float32)
-        self._rng.standard_normal(dtype=np.float32, out=parts)
-        parts *= np.float32(np.sqrt(noise_var / 2))
-        parts += samples.view(np.float32)
+def noise_source(seed: Seed) -> _kernels.Noise:
+    """A stream of noise, which is new each time if there is no seed."""
+    if not isinstance(seed, np.random.SeedSequence):
+        seed = np.random.SeedSequence(None if seed is None else _checks.whole(seed, "seed", 0))
+    return _kernels.Noise(seed.generate_state(64).tolist())

@@ -7,6 +7,7 @@
 
 #include "arrays.h"
 #include "link/convolutional.h"
+#include "link/filters.h"
 #include "link/least_squares.h"
 #include "link/preamble.h"
 #include "link/tracking.h"
@@ -42,6 +43,12 @@ void bind_samples(py::module_& module) {
     const auto level = link::sanitize(from.data(), from.size(), to.data());
     return std::tuple(level.peak, level.at_limit, level.not_valid);
   });
+  module.def("moments", [](const py::buffer& samples) {
+    const input from(samples, "samples");
+    unlocked released;
+    const auto found = link::measure(from.data(), from.size());
+    return std::tuple(found.mean, found.power);
+  });
   module.def("mix", [](const py::buffer& samples, sample direct, sample mirror, sample dc,
                        double turns, double frequency, const py::buffer& out) {
     const input from(samples, "samples");
@@ -71,22 +78,21 @@ void bind_samples(py::module_& module) {
     const output to(out, "out");
     to.require_output(to.size(), from, rows);
     const auto filter = bank_of(rows, taps);
-    require(
-        taps % 2 == 0 && taps <= link::max_taps && std::abs(start) < 1e12 && std::abs(step - 2) < 1,
-        "The matched filter's size or timing is out of range.");
+    require(taps == link::max_taps && std::abs(start) < 1e12 && std::abs(step - 2) < 1,
+            "The matched filter's size or timing is out of range.");
     unlocked released;
     link::matched_filter(filter, from.data(), from.size(), start, step, to.size(), to.data());
   });
-  module.def("convolve",
-             [](const py::buffer& taps, const py::buffer& samples, const py::buffer& out) {
-               const input filter(taps, "taps"), from(samples, "samples");
-               const output to(out, "out");
-               require(filter.size() >= 1 && filter.size() <= std::min(link::max_taps, from.size()),
-                       "A filter has 1 to 64 taps, and no more than there are samples.");
-               to.require_output(from.size() - filter.size() + 1, from, filter);
-               unlocked released;
-               link::convolve(filter.data(), filter.size(), from.data(), to.size(), to.data());
-             });
+  module.def("convolve", [](const py::buffer& taps, const py::buffer& samples,
+                            const py::buffer& out) {
+    const input filter(taps, "taps"), from(samples, "samples");
+    const output to(out, "out");
+    require(filter.size() >= 1 && filter.size() <= std::min(link::max_complex_taps, from.size()),
+            "A filter has 1 to 24 taps, and no more than there are samples.");
+    to.require_output(from.size() - filter.size() + 1, from, filter);
+    unlocked released;
+    link::convolve(filter.data(), filter.size(), from.data(), to.size(), to.data());
+  });
 }
 
 void bind_preamble(py::module_& module) {
@@ -181,10 +187,7 @@ void bind_code(py::module_& module) {
                 "The LLRs and signs are not those of the blocks.");
         to.require_output(blocks * code.bytes(), from, flips);
         unlocked released;
-        for (size_t b = 0; b < blocks; ++b) {
-          const size_t at = b * code.air_bits();
-          code.decode(from.data() + at, flips.data() + at, to.data() + b * code.bytes());
-        }
+        code.decode(from.data(), flips.data(), blocks, to.data());
       });
 }
 

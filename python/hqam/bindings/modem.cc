@@ -1,6 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include <gnuradio/hqam/modem.h>
+#include <gnuradio/hqam/noise.h>
 #include <pybind11/stl.h>
+
+#include <mutex>
 
 #include "arrays.h"
 
@@ -52,12 +55,31 @@ void checked_search_table(const py::buffer& table, const py::buffer& samples,
   });
 }
 
+struct noise_source {
+  explicit noise_source(const gaussian_noise::seed& seed) : noise(seed) {}
+
+  void add(const py::buffer& samples, double variance, const py::buffer& out) {
+    const array<const sample> from(samples, "samples");
+    const array<sample> to(out, "out");
+    to.require_output(from.size(), from);
+    const py::gil_scoped_release released;
+    const std::lock_guard lock(mutex);
+    noise.add(from.data(), from.size(), variance, to.data());
+  }
+
+  gaussian_noise noise;
+  std::mutex mutex;
+};
+
 }  // namespace
 
 void bind_modem(py::module_& module) {
   using gains = const std::vector<double>&;
   py::class_<mapping>(module, "Mapping", py::module_local())
       .def(py::init<gains, gains, const std::vector<int>&, uint32_t, bool>());
+  py::class_<noise_source>(module, "Noise", py::module_local())
+      .def(py::init<const gaussian_noise::seed&>())
+      .def("add", &noise_source::add);
   module.def("modulate", &checked_modulate);
   module.def("demodulate", &checked_demodulate);
   module.def("gray_decode", &checked_gray_decode);

@@ -2,6 +2,7 @@
 
 import ctypes
 import logging
+import threading
 from collections.abc import Callable, Sequence
 from fractions import Fraction
 from math import ceil
@@ -26,6 +27,8 @@ BUFFER_SYMBOLS = 1 << 17
 _address = ctypes.PYFUNCTYPE(ctypes.c_void_p, ctypes.py_object, ctypes.c_char_p)(
     ("PyCapsule_GetPointer", ctypes.pythonapi)
 )
+_hold_thread_state = ctypes.PYFUNCTYPE(ctypes.c_int)(("PyGILState_Ensure", ctypes.pythonapi))
+_free_thread_state = ctypes.PYFUNCTYPE(None, ctypes.c_int)(("PyGILState_Release", ctypes.pythonapi))
 _Memory: Any = ctypes.c_char * (2**31 - 1)
 
 
@@ -59,6 +62,7 @@ class Block(gateway_block):
             py_io_signature(len(outputs) - optional_outputs, len(outputs), outputs),
         )
         self.error: Exception | None = None
+        self._held_state: tuple[int, int] | None = None
         self._in_types = [np.dtype(dtype) for dtype in inputs]
         self._out_types = [np.dtype(dtype) for dtype in outputs]
         self.set_relative_rate(rate.numerator, rate.denominator)
@@ -72,6 +76,9 @@ class Block(gateway_block):
 
     def start(self) -> bool:
         self.set_output_multiple(1)
+        # GNU Radio's threads are foreign to Python, which would set each up and tear it down
+        # again on every call, with a system call each way that stalls all cores.
+        self._held_state = threading.get_ident(), _hold_thread_state()
         self.error = None
         try:
             self._begin_stream()
@@ -81,6 +88,9 @@ class Block(gateway_block):
 
     def stop(self) -> bool:
         self.set_output_multiple(self._reserved)
+        held, self._held_state = self._held_state, None
+        if held and held[0] == threading.get_ident():
+            _free_thread_state(held[1])
         return True
 
     def _begin_stream(self) -> None:

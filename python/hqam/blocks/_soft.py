@@ -9,7 +9,7 @@ from numpy.typing import DTypeLike
 
 from .. import _checks, _soft
 from .._arrays import Array
-from .._noise import Noise
+from .._noise import noise_source
 from ..constellation import Constellation
 from ._base import handler, setting
 from ._mappers import Demapper
@@ -35,7 +35,7 @@ def _mean_size(c: Constellation, bits: tuple[int, ...], noise_var: float, method
     """The mean |LLR| on a model of the channel, so that it depends on no stretch of the input."""
     points = c.modulate(np.random.default_rng(0).integers(0, 2**c.bits_per_symbol, 4096))
     noisy = np.empty_like(points)
-    Noise(0).add(points, noise_var, noisy)
+    noise_source(0).add(points, noise_var, noisy)
     llrs = _soft.llr(c._mapping_of(bits), len(bits), noisy, noise_var, method, np.float32, 1, None)
     return max(float(abs(llrs).mean(dtype=float)), 1e-30)
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from .. import _checks
 from .._arrays import Samples
-from .._noise import Noise, Seed
+from .._noise import Seed, noise_source
 from ._base import SyncBlock, handler, setting
 
 
@@ -26,7 +26,7 @@ class awgn(SyncBlock):
     ) -> None:
         super().__init__([np.complex64], [np.complex64], low_latency=low_latency)
         self._energy = _checks.positive(sps, "sps") * _checks.positive(signal_power, "signal_power")
-        self._noise = Noise(seed)
+        self._noise = noise_source(seed)
         self.set_esn0_db(esn0_db)
         self._listen("esn0_db")
 

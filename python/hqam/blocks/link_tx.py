@@ -66,7 +66,9 @@ class _Emitter(Block, gr.sync_block):
         self.clear_finished()  # Or the end of the settings' source would end this block too.
         self.data_came.clear()
         count = self.transmitter.read(outputs[0])
-        self.room_came.set()
+        # Waking another Python thread is costly, so not for every frame.
+        if any(len(each) < each.room and not each.ended for each in self.transmitter.backlogs):
+            self.room_came.set()
         if count == 0:
             self.data_came.wait(_POLL_S)
         return DONE if count is None else count
@@ -88,7 +90,7 @@ class _StreamIntake(Block, gr.sync_block):
             self._backlog.put(data.tobytes())
             self._emitter.data_came.set()
         else:
-            self._emitter.room_came.wait(_POLL_S)
+            self._emitter.room_came.wait(5 * _POLL_S)
         self.consume_each(len(data))
         return len(data)
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from .. import _kernels
 from .._error_counter import count_errors
-from .._noise import Noise
+from .._noise import noise_source
 from ..constellation import Constellation
 
 PLAIN, STRETCHED = (Constellation.qam(128, stretch=r) for r in (1, 2))
@@ -40,7 +40,7 @@ def ber_point(
     """Count each bit's errors with both detectors, on the same noisy samples."""
     c, width = STRETCHED, STRETCHED.bits_per_symbol
     data_seed, noise_seed = np.random.SeedSequence([seed, int(esn0_db)]).spawn(2)
-    data, noise = np.random.default_rng(data_seed), Noise(noise_seed)
+    data, noise = np.random.default_rng(data_seed), noise_source(noise_seed)
     errors, disagreements = np.zeros((2, width), np.int64), 0
     for start in range(0, symbols, BATCH):
         sent = data.integers(0, 2**width, min(BATCH, symbols - start), np.uint8)

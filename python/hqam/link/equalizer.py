@@ -22,7 +22,7 @@ def _slope_taps() -> Samples:
     def raised_cosine(t: Array) -> Array:
         return np.sinc(t) * np.cos(np.pi * pulses.ROLLOFF * t) / (1 - (2 * pulses.ROLLOFF * t) ** 2)
 
-    lags = np.arange(4.0, -5, -1)
+    lags = np.arange(3.0, -4, -1)
     return ((raised_cosine(lags + 1e-4) - raised_cosine(lags - 1e-4)) / 2e-4).astype(np.complex64)
 
 
@@ -72,9 +72,7 @@ def fit(symbols: Samples, positions: Array, known: Samples, errors: Array) -> Fi
 
 
 def equalize(symbols: Samples, found: Fit) -> Samples:
-    out = _convolved(found.taps, symbols)
-    rest = np.empty_like(out)
-    _kernels.mix(symbols[BEFORE:-AFTER], 0, found.mirror, 0, 0, 0, rest)
-    out += rest
-    out += np.complex64(found.leak)
+    filtered = _convolved(found.taps, symbols)
+    out = np.empty_like(filtered)
+    _kernels.mix(filtered, 1, found.mirror, -found.leak, 0, 0, out)
     return out

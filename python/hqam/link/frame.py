@@ -63,7 +63,7 @@ def assemble(header: Samples, payload: Samples) -> Samples:
     symbols = np.empty(length(len(payload) // PAYLOAD_GROUP), np.complex64)
     symbols[:PREAMBLE_SYMBOLS] = PREAMBLE
     for groups, data, pilots in zip(
-        _groups(symbols), (header, payload), np.split(PILOTS, [HEADER_GROUPS]), strict=True
+        _groups(symbols), (header, payload), (PILOTS, PILOTS[HEADER_GROUPS:]), strict=True
     ):
         groups[:, :-1] = data.reshape(groups[:, :-1].shape)
         groups[:, -1] = pilots[: len(groups)]

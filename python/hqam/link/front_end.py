@@ -49,6 +49,6 @@ class FrontEnd:
             self.snapshot = np.concatenate([self.snapshot, clean[:SNAPSHOT_SAMPLES]])
         self.peak = max(self.peak, peak)
         if self._shift:
-            self._dc += (complex(clean.mean()) - self._dc) * self._weight(clean, _DC_SAMPLES)
+            self._dc += (_kernels.moments(clean)[0] - self._dc) * self._weight(clean, _DC_SAMPLES)
             clean = self._shift(clean, self._dc)
         return self._resample(clean) if self._resample else clean

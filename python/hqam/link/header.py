@@ -139,6 +139,7 @@ def unpack(raw: bytes) -> Header:
 
 _AIR_BITS = 2 * frame.HEADER_SYMBOLS
 _SCRAMBLER = frame.sequence(200_000, _AIR_BITS)
+_QPSK = Constellation.qam(4)._mapping
 _SIGNS = coding.signs(_SCRAMBLER)
 
 
@@ -157,7 +158,8 @@ def modulate(raw: bytes) -> Samples:
 
 def demodulate(symbols: Samples) -> bytes | None:
     """The header's bytes, or None if its CRC fails."""
-    llrs = (32 * symbols.view(np.float32)).clip(-127, 127).round().astype(np.int8)
+    llrs = np.empty(_AIR_BITS, np.int8)
+    _kernels.llr_int8(_QPSK, symbols, 1.0, False, 12, llrs)
     decoded = np.empty(BYTES, np.uint8)
     _code().decode(llrs, _SIGNS, decoded)
     raw = decoded.tobytes()

@@ -10,7 +10,7 @@ from .._arrays import Samples
 from . import coding, detector, frame, header, synchronizer
 from .front_end import FrontEnd
 
-_PIECE = 1 << 15  # samples at two a symbol that are taken in at once, so as to stay in the cache
+_PIECE = 1 << 16  # samples at two a symbol that are taken in at once, so as to stay in the cache
 _LONGEST = 2 * frame.length(frame.MAX_GROUPS) + synchronizer.LEAD + synchronizer.TRAIL
 
 

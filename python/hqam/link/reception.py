@@ -1,5 +1,6 @@
 """A receiver with its outputs, and the report on how it is doing."""
 
+import math
 import statistics
 import threading
 from collections import deque
@@ -8,6 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from .. import _kernels
 from .._arrays import Samples
 from . import diagnosis, frame, header
 from .layers import Layer
@@ -29,10 +31,10 @@ def _quality(got: Frame) -> _Quality:
     c, noise = header.constellation_of(got.header.shape), got.noise_var
     symbols = np.ascontiguousarray(got.payload[:: len(got.payload) // _MER_SYMBOLS or 1])
     error = (
-        np.mean(abs(symbols - c.modulate(c.demodulate(symbols))) ** 2) if len(symbols) else noise
+        _kernels.moments(symbols - c.modulate(c.demodulate(symbols)))[1] if len(symbols) else noise
     )
-    snr_db, mer_db = -10 * np.log10([noise, error + 1e-12])
-    return _Quality(float(snr_db), float(mer_db), got.frequency, 1e6 * got.clock)
+    snr_db, mer_db = (-10 * math.log10(power) for power in (noise, error + 1e-12))
+    return _Quality(snr_db, mer_db, got.frequency, 1e6 * got.clock)
 
 
 class Reception:

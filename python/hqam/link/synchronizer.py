@@ -81,7 +81,7 @@ def _corrected(track: _kernels.Track, symbols: Samples) -> Samples:
 
 def read_head(samples: Samples, at: Preamble) -> tuple[Samples, Preamble]:
     """The head's symbols, good enough for QPSK, and the preamble measured more closely."""
-    dc = complex(samples[: 2 * frame.HEAD_SYMBOLS].mean())
+    dc, _ = _kernels.moments(samples[: 2 * frame.HEAD_SYMBOLS])
     symbols = _baseband(samples, at, 0, (1, 0, dc), frame.HEAD_SYMBOLS)
     track = _kernels.Track(symbols, frame.HEAD_POSITIONS + np.int32(BEFORE), frame.HEAD_KNOWN)
     symbols = _corrected(track, symbols)
@@ -104,8 +104,8 @@ class _Pass:
         )
         track = _kernels.Track(symbols, positions + np.int32(BEFORE), known)
         self.symbols = _corrected(track, symbols)
+        self._size = _kernels.moments(symbols[: frame.PREAMBLE_SYMBOLS])[1] ** 0.5
         self.frequency = 2 * at.frequency + track.frequency
-        self._size = float(abs(samples[LEAD : LEAD + 256] - radio.dc).mean()) + 1e-30
         # How the symbols change with the clock, the image and the DC. For the last two, the
         # pilots would add little to the head, at great cost.
         errors = np.zeros((3, len(known)), np.complex64)
@@ -134,11 +134,12 @@ class _Pass:
         # Without the echoes, the pilots show the phase more clearly.
         track = _kernels.Track(symbols, self.positions, self.known)
         symbols = _corrected(track, symbols)
-        errors = abs(symbols.take(self.positions) - self.known) ** 2 + 1e-12
-        head, pilots = errors[: frame.HEAD_SYMBOLS], errors[frame.HEAD_SYMBOLS :]
+        errors = symbols.take(self.positions) - self.known
+        noise_var, pilots = (_kernels.moments(errors[at:])[1] for at in (0, frame.HEAD_SYMBOLS))
+        head = _kernels.moments(errors[: frame.HEAD_SYMBOLS])[1]
         restless = track.wander > _RESTLESS_WANDER
-        result = Recovered(symbols, float(errors.mean()), self.frequency, radio, restless)
-        return result, not len(pilots) or pilots.mean() < 2 * head.mean()
+        result = Recovered(symbols, noise_var + 1e-12, self.frequency, radio, restless)
+        return result, pilots < 2 * head
 
 
 def steadied(got: Recovered, c: Constellation) -> Samples:
@@ -161,8 +162,8 @@ class Synchronizer:
 
     def recover(self, samples: Samples, at: Preamble, head: Samples, groups: int) -> Recovered:
         """`samples` span the frame, LEAD and TRAIL; `head` has the header's symbols as sent."""
-        mean = complex(samples.mean())
-        spread = float(samples[LEAD : LEAD + 512].std())
+        mean, power = _kernels.moments(samples)
+        spread = abs(power - abs(mean) ** 2) ** 0.5
         # The mean holds a little of the signal itself, so the fitted DC is better while it fits.
         plausible = abs(self._radio.dc - mean) < 6 * spread / len(samples) ** 0.5
         warm = self._radio if plausible else self._radio._replace(dc=mean)

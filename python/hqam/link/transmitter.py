@@ -14,7 +14,7 @@ from .framer import Chunk, Mode, frame_symbols
 RMS = 0.3
 # Silence after a burst: the pulses die out, and a receiver gets enough to finish the last frame.
 TAIL_SYMBOLS = 128
-BACKLOG_BYTES = 1 << 18
+BACKLOG_BYTES = 1 << 19
 START_WAIT_S = 0.2  # for all layers to fill the first frame
 MAX_WAIT_S = 0.05  # for data that fills no frame
 
