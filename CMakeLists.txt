@@ -8,5 +8,16 @@ set(CMAKE_CXX_STANDARD 17)
 set(CMAKE_CXX_STANDARD_REQUIRED ON)
 add_compile_options(-Wall -Wextra)
 
+include(GNUInstallDirs)
+list(APPEND CMAKE_MODULE_PATH ${PROJECT_SOURCE_DIR}/cmake)
+include(GnuRadioPython)
+
 add_subdirectory(lib)
 add_subdirectory(python/hqam)
+
+# A wheel holds the Python package alone.
+if(NOT SKBUILD)
+  include(InstallModule)
+  enable_testing()
+  add_subdirectory(tests)
+endif()

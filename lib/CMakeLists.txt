@@ -1,13 +1,17 @@
-find_package(hwy 1.0 CONFIG REQUIRED)
+find_package(hwy 1.0 CONFIG QUIET)
+if(NOT hwy_FOUND)
+  message(FATAL_ERROR "Highway 1.0 or later is missing. On Debian: apt-get install libhwy-dev")
+endif()
 
-add_library(gnuradio-hqam STATIC bits.cc mapping.cc modem.cc noise.cc soft.cc soft_int8.cc soft_search.cc
-  table_search.cc targets.cc
-  link/acquire.cc link/convolutional.cc link/detect.cc link/filters.cc
-  link/least_squares.cc link/samples.cc
-  link/tracking.cc)
+add_library(gnuradio-hqam STATIC
+  bits.cc mapping.cc modem.cc noise.cc soft.cc soft_int8.cc soft_search.cc table_search.cc
+  targets.cc link/acquire.cc link/convolutional.cc link/detect.cc link/filters.cc
+  link/least_squares.cc link/samples.cc link/tracking.cc)
+target_compile_features(gnuradio-hqam PUBLIC cxx_std_17)
 set_target_properties(gnuradio-hqam PROPERTIES POSITION_INDEPENDENT_CODE ON
                                                CXX_VISIBILITY_PRESET hidden)
 target_include_directories(gnuradio-hqam PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>
+                                                $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>
                                          PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
 target_link_libraries(gnuradio-hqam PRIVATE hwy::hwy)
 # A fused multiply-add rounds differently, and not every instruction set has one.

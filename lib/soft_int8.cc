@@ -131,13 +131,18 @@ HWY_NOINLINE size_t quick_depth(const quick_plan& plan, const Sample* samples, s
       const Floats y = hn::LoadU(df, reinterpret_cast<const float*>(samples + s));
       sum = hn::Add(sum, y);
       Floats r[Depth + 1], llr[4 * groups];
-      r[0] = hn::Clamp(hn::Mul(y, scale), hn::Neg(clip), clip);
+      Floats size[Depth];
+      r[0] = hn::Mul(y, scale);
+      if constexpr (Depth == 1) r[0] = hn::Clamp(r[0], hn::Neg(clip), clip);
 #pragma GCC unroll 8
-      for (int p = 0; p < Depth; ++p) r[p + 1] = hn::Sub(gain[p], hn::Abs(r[p]));
+      for (int p = 0; p < Depth; ++p) {
+        size[p] = p ? hn::Abs(r[p]) : hn::Min(hn::Abs(r[0]), clip);
+        r[p + 1] = hn::Sub(gain[p], size[p]);
+      }
       const Floats rest = hn::Mul(r[Depth], r[Depth]);
 #pragma GCC unroll 8
       for (int p = 0; p < Depth - 1; ++p) {
-        const Floats u = hn::Add(hn::Abs(r[p]), gap[p]);
+        const Floats u = hn::Add(size[p], gap[p]);
         llr[p] = with_sign_flipped_by(hn::Sub(hn::Mul(u, u), rest), r[p]);
       }
       for (int p = Depth - 1; p < 4 * groups; ++p) llr[p] = hn::Mul(r[Depth - 1], last_slope);

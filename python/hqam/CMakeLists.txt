@@ -1,12 +1,17 @@
-find_package(Python 3.11 REQUIRED COMPONENTS Interpreter Development.Module)
-find_package(pybind11 2.10 CONFIG REQUIRED)
+find_package(pybind11 2.10 CONFIG QUIET)
+if(NOT pybind11_FOUND)
+  message(FATAL_ERROR "pybind11 2.10 or later is missing. On Debian: apt-get install pybind11-dev")
+endif()
 
-pybind11_add_module(_kernels NO_EXTRAS bindings/bits.cc bindings/modem.cc bindings/module.cc
-  bindings/soft.cc bindings/link.cc)
+pybind11_add_module(_kernels NO_EXTRAS
+  bindings/bits.cc bindings/link.cc bindings/modem.cc bindings/module.cc bindings/soft.cc)
 target_include_directories(_kernels PRIVATE ${PROJECT_SOURCE_DIR}/lib)
 target_link_libraries(_kernels PRIVATE gnuradio-hqam)
 
-set(package gnuradio/hqam)
+# There is no gnuradio/__init__.py: GNU Radio's own finds this folder by extend_path.
+set(package ${HQAM_PYTHON_DIR}/gnuradio/hqam)
 install(TARGETS _kernels LIBRARY DESTINATION ${package})
 install(DIRECTORY ./ DESTINATION ${package} FILES_MATCHING PATTERN "*.py" PATTERN "*.pyi"
         PATTERN py.typed PATTERN bindings EXCLUDE PATTERN __pycache__ EXCLUDE)
+# For `hqam doctor --fix`, since Companion does not look into a venv.
+install(DIRECTORY ${PROJECT_SOURCE_DIR}/grc DESTINATION ${package})

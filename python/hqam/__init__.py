@@ -5,6 +5,7 @@ imported on first use.
 """
 
 from importlib import import_module as _import_module
+from importlib.util import find_spec as _find_spec
 from typing import Any as _Any
 
 from ._design import design
@@ -29,7 +30,8 @@ _NEED_GNURADIO = {
 }
 
 __all__ = ["Constellation", "design"]
-__all__ += _NEED_GNURADIO
+if _find_spec("gnuradio.gr"):
+    __all__ += _NEED_GNURADIO
 
 
 def __getattr__(name: str) -> _Any:

@@ -9,16 +9,19 @@ from . import _checks, _kernels
 from ._arrays import Array, as_samples, contiguous, output
 
 METHODS = ("maxlog", "exact")
+_KERNELS = {np.dtype(np.float32): _kernels.llr_float32, np.dtype(np.int8): _kernels.llr_int8}
 
 
 def llr_dtype(dtype: DTypeLike) -> np.dtype[Any]:
-    if np.dtype(dtype) not in (np.float32, np.int8):
-        raise ValueError(f"LLRs cannot be {np.dtype(dtype)}. Use np.float32 or np.int8.")
-    return np.dtype(dtype)
+    if (dtype := np.dtype(dtype)) not in _KERNELS:
+        raise ValueError(f"LLRs cannot be {dtype}. Use np.float32 or np.int8.")
+    return dtype
 
 
 def variances(noise_var: ArrayLike, shape: tuple[int, ...]) -> float | Array:
     """One variance, or one for each sample of an array of `shape`."""
+    if isinstance(noise_var, float) and noise_var > 0:
+        return noise_var
     array = np.asarray(noise_var)
     if array.dtype.kind not in "iuf":
         raise ValueError(f"noise_var is {noise_var!r}, but must be a real number above 0.")
@@ -52,7 +55,7 @@ def llr(
 ) -> Array:
     y = as_samples(y)
     exact = _checks.one_of(method, "method", METHODS) == "exact"
-    kernel = _kernels.llr_int8 if llr_dtype(dtype) == np.int8 else _kernels.llr_float32
+    kernel = _KERNELS[llr_dtype(dtype)]
     out = output(out, (*y.shape, width), dtype)
     kernel(mapping, y, variances(noise_var, y.shape), exact, _checks.positive(scale, "scale"), out)
     return out

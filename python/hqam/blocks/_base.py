@@ -66,6 +66,9 @@ class Block(gateway_block):
         self._in_types = [np.dtype(dtype) for dtype in inputs]
         self._out_types = [np.dtype(dtype) for dtype in outputs]
         self.set_relative_rate(rate.numerator, rate.denominator)
+        if not inputs:
+            # After a call without output, a source sleeps this many ms: 250 unless told.
+            self.set_blkd_input_timer_value(1)
         self._reserve(1 if low_latency else ceil(BUFFER_SYMBOLS * max(rate, Fraction(1))))
 
     def _reserve(self, items: int) -> None:

@@ -14,7 +14,7 @@ from .. import __version__
 from ._options import UsageError
 from ._output import note
 
-COMMANDS = ("ber", "modulate", "demodulate", "show", "design", "paper", "tx", "rx")
+COMMANDS = ("ber", "modulate", "demodulate", "show", "design", "paper", "tx", "rx", "doctor")
 FAILED, BAD_USAGE, INTERRUPTED = 1, 2, 130
 
 
@@ -66,6 +66,9 @@ def _run(argv: Sequence[str] | None) -> int:
         return 0
     except OSError as error:
         note(f"{error.filename}: {error.strerror}." if error.filename else str(error), error)
+        return FAILED
+    except ModuleNotFoundError as error:
+        note(f"This needs the Python package {error.name}. 'hqam doctor' says how to get it.")
         return FAILED
     except (ValueError, ImportError) as error:
         note(str(error), error)

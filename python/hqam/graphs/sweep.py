@@ -20,7 +20,7 @@ from ..blocks.modulator import modulator
 from ..constellation import Constellation
 from .run import run
 
-FIRST_BATCH, LARGEST_BATCH = 1 << 18, 1 << 22
+FIRST_BATCH, LARGEST_BATCH = 1 << 18, 1 << 24
 ROUND_BATCHES = 64  # the most that one point has under way, which bounds the memory
 CONFIDENCE = 0.95
 
@@ -65,7 +65,9 @@ def _count_errors(batch: _Batch) -> Array:
     seeds = np.random.SeedSequence(batch.entropy, spawn_key=(batch.point, batch.start)).spawn(2)
     dtype = word_dtype(c.bits_per_symbol)
     raw = np.random.SFC64(seeds[0]).random_raw(batch.symbols * dtype.itemsize // 8 + 1)
-    source = array_source(raw.view(dtype)[: batch.symbols] & (2**c.bits_per_symbol - 1))
+    words = raw.view(dtype)[: batch.symbols]
+    words &= 2**c.bits_per_symbol - 1
+    source = array_source(words)
     chain = [modulator(c), awgn(batch.esn0_db, 1, seeds[1], signal_power=c._energy), demodulator(c)]
     meter = ber_meter(c, delay=0, interval=LARGEST_BATCH)
     graph = gr.top_block()
