@@ -5,6 +5,7 @@ import os
 import shlex
 import shutil
 import subprocess
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -33,8 +34,8 @@ def blocks_folder(answers: dict[str, Any]) -> str | None:
     """Where Companion finds all of the blocks' definitions."""
     wanted = {path.name for path in (PACKAGE / "grc").iterdir()}
     for top in answers["companion"]["block_paths"]:
-        for folder, _, names in os.walk(top, followlinks=True):
-            if wanted <= set(names):
+        for folder, _, _ in os.walk(top):
+            if all(Path(folder, name).exists() for name in wanted):
                 return folder
     return None
 
@@ -43,22 +44,25 @@ def imports_this_copy(answers: dict[str, Any]) -> bool:
     return bool(answers["hqam"]) and Path(answers["hqam"]).resolve().parent == PACKAGE
 
 
-def register(answers: dict[str, Any]) -> list[str]:
-    """Make up to two links in the user's folders, touching no setting. Return what was done."""
-    links = {}
-    own_blocks = Path(answers["companion"]["user_blocks"], "hqam")
-    if own_blocks.is_symlink() or not blocks_folder(answers):
-        links[own_blocks] = PACKAGE / "grc"
+def _link(link: Path, target: Path) -> bool:
+    if link.resolve() == target:
+        return False
+    if link.exists() and not link.is_symlink():
+        raise ValueError(f"{link} is in the way. If it is an old installation, remove it.")
+    link.parent.mkdir(parents=True, exist_ok=True)
+    link.unlink(missing_ok=True)
+    link.symlink_to(target)
+    return True
+
+
+def register(answers: dict[str, Any]) -> Iterator[str]:
+    """Make links in the user's folders, which touches no setting, and say what was done."""
+    folder = Path(answers["companion"]["user_blocks"], "hqam")
+    if folder.exists() or not blocks_folder(answers):
+        # Companion follows links to files, but not to folders.
+        if sum(_link(folder / path.name, path) for path in (PACKAGE / "grc").iterdir()):
+            yield f"Linked the blocks into {folder}"
     if not imports_this_copy(answers) and answers["user_site"]:
-        links[Path(answers["user_site"], "gnuradio", "hqam")] = PACKAGE
-    done = []
-    for link, target in links.items():
-        if link.resolve() == target:
-            continue
-        if link.exists() and not link.is_symlink():
-            raise ValueError(f"{link} is in the way. If it is an old installation, remove it.")
-        link.parent.mkdir(parents=True, exist_ok=True)
-        link.unlink(missing_ok=True)
-        link.symlink_to(target)
-        done.append(f"Linked {link} to {target}")
-    return done
+        package = Path(answers["user_site"], "gnuradio", "hqam")
+        if _link(package, PACKAGE):
+            yield f"Linked the package to {package}"
