@@ -87,7 +87,7 @@ documentation: |-
 
     Outputs Cover: the whole run, or the last interval alone, which follows a slider at once.
 
-    Interval: symbols between two outputs or messages.
+    Interval: symbols between two outputs or messages. A Number Sink waits for a batch of outputs, so for a lively display choose about a hundredth of the symbol rate.
 
     Max Delay: the largest delay to look for, in symbols, in either direction.
 

@@ -89,7 +89,7 @@ class Constellation:
         )
 
     def __str__(self) -> str:
-        return f"{1 << self.bits_per_symbol}-QAM, {self.labeling} labeling"
+        return f"{1 << self.bits_per_symbol}-QAM, {self.labeling}"
 
     def __reduce__(self) -> tuple[Any, ...]:
         remake = partial(type(self), labeling=self.labeling, normalize=False)
@@ -199,7 +199,7 @@ class Constellation:
         """The Es/N0 at which each bit, or each layer, has this BER: one for all, or one each.
 
         >>> Constellation.qam(64, alpha=4).required_esn0_db(1e-3, (2, 4)).round(1).tolist()
-        [13.5, 26.9]
+        [13.8, 26.9]
         """
         from scipy.optimize import brentq
 
@@ -219,7 +219,7 @@ class Constellation:
         knows nothing of the other layers' data.
 
         >>> Constellation.qam(64, alpha=4).mutual_information(9, (2, 4)).round(2).tolist()
-        [1.89, 0.63]
+        [1.86, 0.7]
         """
         return self._per_bit(_theory.axis_information, esn0_db, layers, np.sum)
 

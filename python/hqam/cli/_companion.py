@@ -58,10 +58,10 @@ def _link(link: Path, target: Path) -> bool:
 def register(answers: dict[str, Any]) -> Iterator[str]:
     """Make links in the user's folders, which touches no setting, and say what was done."""
     folder = Path(answers["companion"]["user_blocks"], "hqam")
-    if folder.exists() or not blocks_folder(answers):
-        # Companion follows links to files, but not to folders.
-        if sum(_link(folder / path.name, path) for path in (PACKAGE / "grc").iterdir()):
-            yield f"Linked the blocks into {folder}"
+    wanted = folder.exists() or not blocks_folder(answers)
+    # Companion follows links to files, but not to folders.
+    if wanted and sum(_link(folder / path.name, path) for path in (PACKAGE / "grc").iterdir()):
+        yield f"Linked the blocks into {folder}"
     if not imports_this_copy(answers) and answers["user_site"]:
         package = Path(answers["user_site"], "gnuradio", "hqam")
         if _link(package, PACKAGE):

@@ -7,6 +7,7 @@ import select
 import stat
 import sys
 import tempfile
+import weakref
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -58,6 +59,8 @@ class Reader:
         self.name = "Standard input" if path == "-" else path
         # A named pipe would otherwise hold up the opening until it has a writer.
         self.fd = 0 if path == "-" else os.open(path, os.O_RDONLY | os.O_NONBLOCK)
+        if path != "-":
+            weakref.finalize(self, os.close, self.fd)
         self._size, self._wait_s = size, wait_s
         if first_byte:
             os.lseek(self.fd, first_byte, os.SEEK_SET)

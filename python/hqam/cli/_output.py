@@ -92,7 +92,7 @@ def title(c: Constellation) -> str:
     """The constellation in a line, with its gains as multiples of the weakest."""
     weakest = min(c.i_gains + c.q_gains)
     i, q = (",".join(f"{gain / weakest:.4g}" for gain in axis) or "none" for axis in c._axes)
-    return f"{c}, gains I {i} and Q {q}"
+    return f"{c} labeling, gains I {i} and Q {q}"
 
 
 def describe(c: Constellation) -> dict[str, Any]:

@@ -105,7 +105,7 @@ class _Wav(Recording):
     def __init__(self, reader: _files.Reader) -> None:
         import soundfile
 
-        self.name = reader.name
+        self._reader, self.name = reader, reader.name  # It owns the open file.
         try:
             self._file = soundfile.SoundFile(reader.fd, closefd=False)
         except soundfile.LibsndfileError as error:

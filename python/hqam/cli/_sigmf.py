@@ -73,8 +73,8 @@ def _locate(path: str) -> Data:
         if any(later):
             raise ValueError("it has headers between its captures")
         size = os.stat(data).st_size - first_byte - meta.get_global_field("core:trailing_bytes", 0)
-    if meta.get_global_field("core:num_channels", 1) != 1:
-        raise ValueError("it has more than one channel")
+    if (channels := meta.get_global_field("core:num_channels", 1)) != 1:
+        raise ValueError(f"its core:num_channels is {channels!r}, but must be the number 1")
     rate = meta.get_global_field("core:sample_rate")
     return Data(
         data,
@@ -91,6 +91,8 @@ def locate(path: str) -> Data:
             return _locate(path)
     except (OSError, UsageError):
         raise
+    except json.JSONDecodeError as error:
+        raise ValueError(f"{path} cannot be read as SigMF: it is not JSON ({error}).") from None
     except Exception as error:  # Bad metadata can raise nearly anything in the sigmf package.
         reason = str(error).split("\n")[0].rstrip(".")
         raise ValueError(f"{path} cannot be read as SigMF: {reason}.") from None
