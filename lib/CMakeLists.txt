@@ -5,8 +5,8 @@ endif()
 
 add_library(gnuradio-hqam STATIC
   bits.cc mapping.cc modem.cc noise.cc soft.cc soft_int8.cc soft_search.cc table_search.cc
-  targets.cc link/acquire.cc link/convolutional.cc link/detect.cc link/filters.cc
-  link/least_squares.cc link/samples.cc link/tracking.cc)
+  targets.cc link/acquire.cc link/convolutional.cc link/detect.cc link/equalizer.cc
+  link/filters.cc link/least_squares.cc link/samples.cc link/synchronizer.cc link/tracking.cc)
 target_compile_features(gnuradio-hqam PUBLIC cxx_std_17)
 set_target_properties(gnuradio-hqam PROPERTIES POSITION_INDEPENDENT_CODE ON
                                                CXX_VISIBILITY_PRESET hidden)

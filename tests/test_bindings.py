@@ -30,12 +30,16 @@ CALLS = {
     "llr_int8": lambda: [C._mapping, samples(), 1.0, False, 1, np.zeros(10 * N, np.int8)],
     "sanitize": lambda: [samples(), samples()],
     "mix": lambda: [samples(), 1, 0, 0, 0, 0.1, samples()],
-    "convolve": lambda: [samples()[:2], samples(), samples()[1:]],
     "resample": lambda: [np.ones(32, "f"), 16, samples(), 0, 1 << 32, samples()[:57]],
-    "gram_matrix": lambda: [samples(), np.arange(4, dtype="i"), 1, samples()[:4], samples()[:4]],
     "regroup": lambda: [words(), 10, 0, words(), 10],
     "count_errors": lambda: [words(), words(), 10, N, np.zeros(10, np.int64)],
 }
+
+
+def recover(positions, start):
+    known, out = np.ones((2, len(positions)), np.complex64)
+    kernel = _kernels.Synchronizer(np.ones(128, "f"), 300)
+    kernel.recover(samples(), (start, 0, False), positions, known, out)
 
 
 def arrays_in(arguments):
@@ -102,7 +106,11 @@ def test_an_output_that_is_wrong_in_length_read_only_or_overlapping_is_refused(n
         lambda: _kernels.resample(np.ones(32, "f"), 16, samples(), 0, 2**63, samples()[:3]),
         lambda: _kernels.find_preambles([1] * 16, samples(), 1, 0.5),
         lambda: _kernels.acquire([1] * 16, samples()[:48], samples()),
-        lambda: _kernels.solve_normal(samples(), 8, samples()[:8]),
+        lambda: _kernels.equalize(samples(), np.int32([3]), samples()[:1], samples()),
+        lambda: _kernels.Synchronizer(np.ones(64, "f"), 1310),
+        lambda: recover(np.arange(100, dtype="i"), start=0),
+        lambda: recover(np.arange(299, dtype="i"), start=0),
+        lambda: recover(np.arange(300, dtype="i"), start=np.nan),
         lambda: _kernels.ConvolutionalCode(1, [28]),
         lambda: _kernels.ConvolutionalCode(1, [-1]),
         lambda: _kernels.use_target("abacus"),

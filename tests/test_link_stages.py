@@ -6,10 +6,11 @@ import pytest
 from air import receive, transmit
 from channel import Channel, cheap_radio, offsets
 from gnuradio.hqam import Constellation, _kernels
-from gnuradio.hqam.link import coding, detector, equalizer, frame, packets, pulses
+from gnuradio.hqam.link import coding, detector, frame, packets, pulses
 from gnuradio.hqam.link.front_end import FrontEnd
 from gnuradio.hqam.link.layers import FileLayer
 from gnuradio.hqam.link.receiver import Receiver
+from gnuradio.hqam.link.synchronizer import Synchronizer
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -58,7 +59,8 @@ def test_the_matched_filter_samples_at_any_time_and_clock(target, delay, clock_p
     sent = pulses.Resampler.shaping(2)(symbols)
     samples = Channel(delay=delay, clock_ppm=clock_ppm)(sent, np.random.default_rng(0))
     step = 2 * (1 + clock_ppm * 1e-6)
-    got = pulses.matched_filter(samples, (pulses.HALF_SPAN + delay) * step, step, 2901)
+    got, start = np.empty(2901, np.complex64), (pulses.HALF_SPAN + delay) * step
+    _kernels.matched_filter(pulses.matched_bank(), 64, samples, start, step, got)
     assert error_db(got, symbols[:2901]) < -55
 
 
@@ -89,25 +91,42 @@ def test_the_tracker_adapts_to_noise_and_to_phase_noise(esn0_db, wander_deg, lim
     assert track.frequency == pytest.approx(1e-3 / (2 * np.pi), abs=1e-5)
 
 
-def test_the_normal_equations_give_numpys_least_squares(target):
-    rng = np.random.default_rng(3)
-    symbols, extra = (oracle.noise(n, 1, rng).astype(np.complex64) for n in (2000, 2 * 300))
-    positions = np.int32([*range(200), *range(300, 1300, 10)])
-    gram, solution = np.empty(49, np.complex64), np.empty(6, np.complex64)
-    _kernels.gram_matrix(symbols, positions, 5, extra, gram)
-    explained = _kernels.solve_normal(gram, 7, solution)
-    columns = np.column_stack([symbols[positions[:, None] + np.arange(5)], extra[:300]])
-    expected = np.linalg.lstsq(columns, extra[300:], rcond=None)[0]
-    np.testing.assert_allclose(solution, expected, atol=1e-5)
-    assert explained == pytest.approx(np.sum(abs(columns @ expected) ** 2), rel=1e-4)
+def equalized(symbols, positions, known):
+    out = np.empty(len(symbols) - 20, np.complex64)
+    _kernels.equalize(symbols.astype(np.complex64), positions, known[positions], out)
+    return out
+
+
+def test_the_equaliser_is_numpys_least_squares_fit(target):
+    sent, positions = random_qpsk(9020), np.int32([*range(3000), *range(3000, 9000, 10)])
+    got = np.convolve(sent, [0.3j, 1, 0, 0.4])[1:9021] + oracle.noise(
+        9020, 0.01, np.random.default_rng(3)
+    )
+    windows = np.lib.stride_tricks.sliding_window_view(got, 21)
+    taps = np.linalg.lstsq(windows[positions], sent[12:][positions], rcond=None)[0]
+    # It also fits a mirror image and a leak, each of which takes up 1/3600 of the noise.
+    assert error_db(equalized(got, positions, sent[12:]), windows @ taps) < -45
 
 
 def test_the_equaliser_undoes_echoes_and_the_transmitters_flaws(target):
     sent = random_qpsk(3000)
-    got = np.convolve(sent + 0.02 * sent.conj() + 0.03j, [0.05, 1, 0, 0.1j])[1:3001].astype("c8")
-    known = sent[equalizer.BEFORE : -equalizer.AFTER]
-    fit = equalizer.fit(got, np.arange(1000, dtype=np.int32), known[:1000], np.empty((0, 1000)))
-    assert error_db(equalizer.equalize(got, fit), known) < -55
+    got = np.convolve(sent + 0.02 * sent.conj() + 0.03j, [0.05, 1, 0, 0.1j])[1:3001]
+    assert error_db(equalized(got, np.arange(1000, dtype=np.int32), sent[12:]), sent[12:-8]) < -55
+
+
+@pytest.mark.parametrize("clock_ppm", [-200, 50])
+def test_the_synchronizer_needs_no_earlier_frame(target, clock_ppm):
+    header = random_qpsk(frame.HEADER_SYMBOLS)
+    sent = frame.assemble(header, random_qpsk(frame.MAX_GROUPS * frame.PAYLOAD_GROUP, seed=1))
+    flaws = {"dc_db": -10, "imbalance_db": 1, "imbalance_deg": 5, "echo_db": -15}
+    channel = Channel(30, delay=20, clock_ppm=clock_ppm, carrier=0.1, **flaws)
+    samples = channel(pulses.Resampler.shaping(2)(np.pad(sent, (0, 64))), np.random.default_rng(0))
+    rough = detector.Preamble(2 * (16 + 20) + 0.1, 0.0501, mirrored=False)
+    synchronizer = Synchronizer()
+    _, closer = synchronizer.read_head(samples, rough)
+    got = synchronizer.recover(samples, closer, header, frame.MAX_GROUPS)
+    assert error_db(got.symbols, sent) < -29
+    assert (got.clock * 1e6, got.frequency) == pytest.approx((clock_ppm, 0.1), rel=0.01)
 
 
 def test_viterbi_finds_the_likeliest_of_all_codewords(target):

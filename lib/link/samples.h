@@ -21,6 +21,7 @@ struct level {
 level sanitize(const sample* in, size_t count, sample* out);
 
 // out[n] = (direct * y + mirror * conj(y)) * exp(2 pi j (turns + n * frequency)), y = in[n] - dc.
+// `out` may be `in`.
 struct mixer {
   sample direct, mirror, dc;
   double turns, frequency;

@@ -21,7 +21,7 @@ class track {
   // The variance that the phase gains each symbol, over that of one symbol's measurement of it.
   double wander() const { return wander_; }
 
-  // Correct the symbols from position 0 on.
+  // Correct the symbols from position 0 on. `out` may be `in`.
   void apply(const sample* in, size_t count, sample* out) const;
 
  private:

@@ -7,9 +7,8 @@
 
 #include "arrays.h"
 #include "link/convolutional.h"
-#include "link/filters.h"
-#include "link/least_squares.h"
-#include "link/preamble.h"
+#include "link/equalizer.h"
+#include "link/synchronizer.h"
 #include "link/tracking.h"
 
 namespace gr::hqam::bindings {
@@ -25,13 +24,12 @@ link::filter_bank bank_of(const array<const float>& rows, size_t taps) {
   return {rows.data(), rows.size() / taps - 1, taps};
 }
 
-// Require positions to ascend, with `span` of the symbols from each on.
-void check_positions(const array<const int32_t>& positions, const input& symbols, size_t span) {
+void check_known(const array<const int32_t>& positions, const input& known, size_t symbols) {
   const int32_t *first = positions.data(), *end = first + positions.size();
-  require(first != end && *first >= 0 &&
-              std::adjacent_find(first, end, std::greater_equal()) == end &&
-              span <= symbols.size() && size_t(end[-1]) <= symbols.size() - span,
+  require(first != end && *first >= 0 && size_t(end[-1]) < symbols &&
+              std::adjacent_find(first, end, std::greater_equal()) == end,
           "Positions must ascend within the symbols.");
+  require(known.size() == positions.size(), "Each position needs its known symbol.");
 }
 
 void bind_samples(py::module_& module) {
@@ -71,6 +69,7 @@ void bind_samples(py::module_& module) {
     unlocked released;
     link::resample(filter, from.data(), start, step, to.size(), to.data());
   });
+  // This and "equalize" are bound for their tests. The package reaches them by the synchronizer.
   module.def("matched_filter", [](const py::buffer& bank, size_t taps, const py::buffer& samples,
                                   double start, double step, const py::buffer& out) {
     const array<const float> rows(bank, "bank");
@@ -82,16 +81,6 @@ void bind_samples(py::module_& module) {
             "The matched filter's size or timing is out of range.");
     unlocked released;
     link::matched_filter(filter, from.data(), from.size(), start, step, to.size(), to.data());
-  });
-  module.def("convolve", [](const py::buffer& taps, const py::buffer& samples,
-                            const py::buffer& out) {
-    const input filter(taps, "taps"), from(samples, "samples");
-    const output to(out, "out");
-    require(filter.size() >= 1 && filter.size() <= std::min(link::max_complex_taps, from.size()),
-            "A filter has 1 to 24 taps, and no more than there are samples.");
-    to.require_output(from.size() - filter.size() + 1, from, filter);
-    unlocked released;
-    link::convolve(filter.data(), filter.size(), from.data(), to.size(), to.data());
   });
 }
 
@@ -126,13 +115,11 @@ void bind_estimators(py::module_& module) {
           [](const py::buffer& symbols, const py::buffer& positions, const py::buffer& known) {
             const input from(symbols, "symbols"), sent(known, "known");
             const array<const int32_t> at(positions, "positions");
-            check_positions(at, from, 1);
-            require(sent.size() == at.size(), "Each position needs its known symbol.");
+            check_known(at, sent, from.size());
             unlocked released;
             return link::track(from.data(), at.data(), sent.data(), at.size());
           }))
       .def_property_readonly("frequency", &link::track::frequency)
-      .def_property_readonly("wander", &link::track::wander)
       .def("apply", [](const link::track& track, const py::buffer& symbols, const py::buffer& out) {
         const input from(symbols, "symbols");
         const output to(out, "out");
@@ -140,25 +127,76 @@ void bind_estimators(py::module_& module) {
         unlocked released;
         track.apply(from.data(), from.size(), to.data());
       });
-  module.def("gram_matrix", [](const py::buffer& symbols, const py::buffer& positions, uint8_t taps,
-                               const py::buffer& extra, const py::buffer& out) {
-    const input from(symbols, "symbols"), more(extra, "extra");
+  module.def("equalize", [](const py::buffer& symbols, const py::buffer& positions,
+                            const py::buffer& known, const py::buffer& out) {
+    const input from(symbols, "symbols"), sent(known, "known");
     const array<const int32_t> at(positions, "positions");
     const output to(out, "out");
-    check_positions(at, from, taps);
-    require(more.size() % at.size() == 0, "Each extra column needs an item for each position.");
-    const size_t extras = more.size() / at.size();
-    to.require_output((taps + extras) * (taps + extras), from, more, at);
+    check_known(at, sent, to.size());
+    require(from.size() == to.size() + link::extra_symbols,
+            "20 more symbols than outputs are needed.");
+    to.require_output(to.size(), from, sent, at);
     unlocked released;
-    link::gram_matrix(from.data(), at.data(), at.size(), taps, more.data(), extras, to.data());
+    link::equalizer(from.data(), at.data(), sent.data(), at.size(), {})
+        .apply(from.data(), to.size(), to.data());
   });
-  module.def("solve_normal", [](const py::buffer& gram, uint8_t size, const py::buffer& out) {
-    const input matrix(gram, "gram");
-    const output to(out, "out");
-    require(matrix.size() == size_t{size} * size && to.size() < size, "The sizes do not match.");
-    to.require_output(to.size(), matrix);
-    return link::solve_normal(matrix.data(), size, to.size(), to.data());
-  });
+}
+
+using preamble = std::tuple<double, double, bool>;  // start, frequency, mirrored
+
+// The checked arguments that both of the synchronizer's methods take.
+struct frame_arguments {
+  frame_arguments(const py::buffer& samples, const preamble& at, const py::buffer& positions,
+                  const py::buffer& known, const py::buffer& out)
+      : from(samples, "samples"),
+        sent(known, "known"),
+        places(positions, "positions"),
+        to(out, "out"),
+        frame{from.data(), from.size(), {std::get<0>(at), std::get<1>(at), std::get<2>(at), 0}},
+        symbols{places.data(), sent.data(), places.size()} {
+    check_known(places, sent, to.size());
+    to.require_output(symbols.length(), from, sent, places);
+    require(std::abs(frame.preamble.start) < 1e9 && symbols.count >= link::preamble_samples / 2,
+            "The preamble is out of range.");
+  }
+
+  const input from, sent;
+  const array<const int32_t> places;
+  const output to;
+  const link::frame_samples frame;
+  const link::known_symbols symbols;
+};
+
+void bind_synchronizer(py::module_& module) {
+  using buffer = const py::buffer&;
+  using link::synchronizer;
+  module.attr("TAPS_BEFORE") = link::taps_before;
+  module.attr("TAPS_AFTER") = link::taps_after;
+  module.attr("MAX_CLOCK") = link::max_clock;
+  py::class_<synchronizer>(module, "Synchronizer", py::module_local())
+      .def(py::init([](buffer bank, uint16_t head) {
+        const array<const float> rows(bank, "bank");
+        bank_of(rows, link::max_taps);
+        require(head >= link::preamble_samples / 2, "The head is shorter than its preamble.");
+        return synchronizer({rows.data(), rows.data() + rows.size()}, head);
+      }))
+      .def("read_head",
+           [](const synchronizer& self, buffer samples, const preamble& at, buffer positions,
+              buffer known, buffer out) {
+             const frame_arguments checked(samples, at, positions, known, out);
+             require(checked.to.size() == self.head(), "The known symbols must end with the head.");
+             unlocked released;
+             const auto closer = self.read_head(checked.frame, checked.symbols, checked.to.data());
+             return preamble(closer.start, closer.frequency, closer.mirrored);
+           })
+      .def("recover", [](synchronizer& self, buffer samples, const preamble& at, buffer positions,
+                         buffer known, buffer out) {
+        const frame_arguments checked(samples, at, positions, known, out);
+        require(checked.symbols.count >= self.head(), "The whole head must be known.");
+        unlocked released;
+        const auto got = self.recover(checked.frame, checked.symbols, checked.to.data());
+        return std::tuple(got.noise_var, got.frequency, got.wander, got.radio.clock);
+      });
 }
 
 // Both methods take any number of whole blocks.
@@ -197,6 +235,7 @@ void bind_link(py::module_& module) {
   bind_samples(module);
   bind_preamble(module);
   bind_estimators(module);
+  bind_synchronizer(module);
   bind_code(module);
 }
 

@@ -13,6 +13,7 @@ import numpy as np
 
 from .._arrays import Samples
 from ..link import coding
+from ..link.diagnosis import HOLES
 from ..link.layers import FileLayer, Layer, StreamLayer
 from ..link.reception import Reception
 from . import _air, _files, _options, _output, _recordings, _rx_report
@@ -130,6 +131,8 @@ def run(args: argparse.Namespace) -> int:
     results = zip(layers, report["layers"], strict=True)
     if all(result["whole"] or getattr(layer, "closed", False) for layer, result in results):
         return 0
-    cut_off = recording and recording.cut_off
-    _output.note(report["problem"] or cut_off or "The samples ended before the transmission did.")
+    problem = report["problem"]
+    if problem in (None, HOLES) and not all(layer.end_seen for layer in layers):
+        problem = (recording and recording.cut_off) or "The samples ended before the transmission."
+    _output.note(problem)
     return WITH_GAPS

@@ -11,6 +11,7 @@ from .receiver import Receiver
 
 # The BER before decoding at which each code starts to lose blocks.
 _RAW_BER = {"none": 1e-5, "1/2": 0.05, "2/3": 0.023, "3/4": 0.013, "5/6": 0.006}
+HOLES = "The signal is good but has holes: a late start, dropped samples or interference."
 _CLIPPING = 1e-3
 _BINS = 256
 
@@ -40,7 +41,7 @@ def problem(receiver: Receiver, latest: header.Header | None, report: dict[str, 
                 f"Layer {index + 1} needs an SNR of about {needed:.0f} dB, and has "
                 f"{report['snr_db']:.1f} dB. Raise the level, or use a sturdier mode."
             )
-    return "The signal is good but has holes: a late start, dropped samples or interference."
+    return HOLES
 
 
 @lru_cache(maxsize=16)

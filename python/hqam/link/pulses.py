@@ -35,15 +35,9 @@ def _bank(response: Callable[[Reals], Reals], taps: int, phases: int) -> Array:
 
 
 @cache
-def _matched_bank() -> Array:
+def matched_bank() -> Array:
+    """The matched filter at two samples a symbol."""
     return _bank(lambda t: pulse(t / 2) / 2, 4 * HALF_SPAN, _PHASES_A_SYMBOL // 2)
-
-
-def matched_filter(samples: Samples, start: float, step: float, count: int) -> Samples:
-    """The symbols at `start + k * step`, in samples at two a symbol."""
-    symbols = np.empty(count, np.complex64)
-    _kernels.matched_filter(_matched_bank(), 4 * HALF_SPAN, samples, start, step, symbols)
-    return symbols
 
 
 class Resampler:

@@ -2,6 +2,7 @@
 
 from collections import deque
 from collections.abc import Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
 from typing import NamedTuple
 
 import numpy as np
@@ -11,6 +12,7 @@ from . import coding, detector, frame, header, synchronizer
 from .front_end import FrontEnd
 
 _PIECE = 1 << 16  # samples at two a symbol that are taken in at once, so as to stay in the cache
+_UNDER_WAY = 2  # frames, which keeps the second thread busy
 _LONGEST = 2 * frame.length(frame.MAX_GROUPS) + synchronizer.LEAD + synchronizer.TRAIL
 
 
@@ -48,6 +50,9 @@ class Receiver:
         self.why_dropped = ""
         self.symbols_since_frame = np.inf
         self._synchronizer = synchronizer.Synchronizer()
+        # A second thread recovers frames while this one finds the next and decodes the last.
+        self._worker = ThreadPoolExecutor(1)
+        self._under_way: deque[tuple[_Head, Future[synchronizer.Recovered]]] = deque()
         self._buffer = np.zeros(4 * (_LONGEST + _PIECE), np.complex64)
         # Indices into the buffer. Leading silence lets a frame start at the very first sample.
         self._searched = detector.LOOK_AROUND
@@ -58,20 +63,22 @@ class Receiver:
     def feed(self, samples: Samples) -> Iterator[Frame]:
         piece = int(_PIECE * min(self.front_end.sps / 2, 8)) - 2
         for start in range(0, len(samples), piece):
-            yield from self._take(self.front_end(samples[start : start + piece]))
+            self._take(self.front_end(samples[start : start + piece]))
+            yield from self._frames(leave=_UNDER_WAY)
+        yield from self._frames(leave=0)
 
     def flush(self) -> Iterator[Frame]:
         """At the end of the input, make what can be made of a frame that is cut off."""
         since = self.symbols_since_frame
-        for _ in range(0, _LONGEST, _PIECE):
-            yield from self._take(np.zeros(_PIECE, np.complex64))
+        self._take(np.zeros(_LONGEST, np.complex64))
         self.symbols_since_frame = since
+        yield from self._frames(leave=0)
 
     def drop(self, reason: str) -> None:
         self.dropped_headers += 1
         self.why_dropped = reason
 
-    def _take(self, samples: Samples) -> Iterator[Frame]:
+    def _take(self, samples: Samples) -> None:
         self._append(samples)
         self.symbols_since_frame += len(samples) / 2
         first = self._searched - detector.LOOK_AROUND
@@ -90,7 +97,10 @@ class Receiver:
                 head, self._head = self._head, None
                 self._preambles.popleft()
                 self.symbols_since_frame = (self._filled - end) / 2
-                yield self._recover(span, head)
+                arguments = span.copy(), head.preamble, head.sent, groups
+                self._under_way.append(
+                    (head, self._worker.submit(self._synchronizer.recover, *arguments))
+                )
             else:
                 self._head = self._read_head(span, self._preambles[0]._replace(start=start - first))
                 if not self._head:
@@ -108,7 +118,7 @@ class Receiver:
         self._filled += len(samples)
 
     def _read_head(self, span: Samples, preamble: detector.Preamble) -> _Head | None:
-        symbols, preamble = synchronizer.read_head(span, preamble)
+        symbols, preamble = self._synchronizer.read_head(span, preamble)
         raw = header.demodulate(frame.header_of(symbols))
         if raw is None:
             self.bad_headers += 1
@@ -119,10 +129,16 @@ class Receiver:
             self.drop(str(reason))
             return None
 
-    def _recover(self, span: Samples, head: _Head) -> Frame:
-        got = self._synchronizer.recover(span, head.preamble, head.sent, head.header.groups)
-        payload = synchronizer.steadied(got, header.constellation_of(head.header.shape))
-        clock = got.radio.clock
-        return Frame(
-            head.header, payload, got.noise_var, got.frequency, clock, head.preamble.mirrored
-        )
+    def _frames(self, leave: int) -> Iterator[Frame]:
+        while len(self._under_way) > leave:
+            head, future = self._under_way.popleft()
+            got = future.result()
+            payload = synchronizer.steadied(got, header.constellation_of(head.header.shape))
+            yield Frame(
+                head.header,
+                payload,
+                got.noise_var,
+                got.frequency,
+                got.clock,
+                head.preamble.mirrored,
+            )
