@@ -124,10 +124,18 @@ HWY_NOINLINE size_t quick_depth(const quick_plan& plan, const Sample* samples, s
   const Floats last_slope = hn::Mul(hn::Set(df, 4), gain[Depth - 1]);
 
   const size_t end = (count - std::min(count, 16 / width)) / per_vector * per_vector;
-  for (size_t first = 0; first < end; first += tile) {
-    const size_t last = std::min(first + tile, end);
+  // Rows of 8 bytes keep pace with the samples. If they lie just ahead of them within a page, the
+  // processor takes each load for one of the last store, and slows down. Not so backwards.
+  const bool direct = groups == 1 && width == 8;
+  const size_t lead =
+      (reinterpret_cast<uintptr_t>(llrs) - reinterpret_cast<uintptr_t>(samples)) % 4096;
+  const bool backwards = direct && lead < 1024;
+  for (size_t done = 0; done < end; done += tile) {
+    const size_t length = std::min(tile, end - done),
+                 first = backwards ? end - done - length : done;
+    const size_t last = first + length, stride = backwards ? -per_vector : per_vector;
     Floats sum = hn::Zero(df);
-    for (size_t s = first; s < last; s += per_vector) {
+    for (size_t s = backwards ? last - per_vector : first; s - first < length; s += stride) {
       const Floats y = hn::LoadU(df, reinterpret_cast<const float*>(samples + s));
       sum = hn::Add(sum, y);
       Floats r[Depth + 1], llr[4 * groups];
@@ -157,9 +165,9 @@ HWY_NOINLINE size_t quick_depth(const quick_plan& plan, const Sample* samples, s
         }
         if (inverted)
           row = hn::Sub(hn::Xor(row, hn::LoadDup128(d8, flips)), hn::LoadDup128(d8, flips));
-        hn::StoreU(row, d8, groups == 1 && width == 8 ? llrs + 8 * s : rows[k]);
+        hn::StoreU(row, d8, direct ? llrs + 8 * s : rows[k]);
       }
-      if (groups == 1 && width == 8) continue;
+      if (direct) continue;
       // Each copy runs over into the next row, which is written later.
       for (size_t pair = 0; pair < per_vector / 2; ++pair) {
         for (int k = 0; k < groups; ++k) {

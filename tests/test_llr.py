@@ -136,3 +136,11 @@ def test_an_infinite_sample_is_certain_and_an_infinite_variance_says_nothing(met
 def test_bad_arguments_are_refused(arguments, message):
     with pytest.raises(ValueError, match=message):
         Constellation.qam(16).llr([1, 2], **arguments)
+
+
+def test_int8_does_not_depend_on_where_its_output_lies(target):
+    c = Constellation.qam(256, labeling="dvb")
+    samples, room = oracle.scattered(c.points, 1001), np.empty(13_000, np.int8)
+    samples[[3, 700]] = np.nan
+    outs = (room[at : at + 8008].reshape(-1, 8) for at in range(0, 4096, 500))
+    assert len({c.llr(samples, 0.01, dtype=np.int8, out=out).tobytes() for out in outs}) == 1
