@@ -61,14 +61,22 @@ def test_the_blocks_are_sync_blocks():
 
 @pytest.mark.parametrize(("low_latency", "large"), [(False, True), (True, False)])
 def test_buffers_are_large_on_both_sides_unless_low_latency_is_asked(low_latency, large):
-    zeros = source(np.zeros(10), np.complex64)
-    block = hqam.demodulator(Constellation.qam(16), low_latency=low_latency)
-    graph = gr.top_block()
-    graph.connect(zeros, block, Sink(np.uint8))
+    calls = []
+
+    class watched(hqam.demodulator):
+        def general_work(self, inputs, outputs):
+            calls.append(min(len(inputs[0]), len(outputs[0])))
+            return super().general_work(inputs, outputs)
+
+    zeros, graph = source(np.zeros(300_000), np.complex64), gr.top_block()
+    graph.connect(
+        zeros, watched(Constellation.qam(16), low_latency=low_latency), blocks.null_sink(1)
+    )
     for _ in range(2):  # A second run makes its buffers anew.
+        calls.clear()
+        zeros.rewind()
         run(graph)
-        sizes = [zeros.max_output_buffer(0), block.max_output_buffer(0)]
-        assert [size >= 2**17 for size in sizes] == [large, large]
+        assert (max(calls) >= 2**17) == large
 
 
 def test_a_second_run_starts_on_a_byte_boundary():
