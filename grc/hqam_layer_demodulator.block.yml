@@ -93,7 +93,7 @@ asserts:
 templates:
     imports: from gnuradio import hqam
     make: |-
-        hqam.layer_demodulator(${constellation}, ${layers}, '${format}',
+        hqam.layer_demodulator(${constellation}, (${layers}), '${format}',
         % if str(format) == 'soft':
             noise_var=${noise_var}, method='${method}', dtype='${type}', scale=${scale},
         % endif

@@ -48,7 +48,7 @@ asserts:
 templates:
     imports: from gnuradio import hqam
     make: |-
-        hqam.layer_modulator(${constellation}, ${layers}, '${format}', low_latency=${low_latency})
+        hqam.layer_modulator(${constellation}, (${layers}), '${format}', low_latency=${low_latency})
     callbacks:
     - set_constellation(${constellation})
 

@@ -111,11 +111,11 @@ asserts:
 templates:
     imports: from gnuradio import hqam
     make: |-
-        hqam.link_tx(${constellation}, ${layers}, ${fec}, ${sps},
+        hqam.link_tx(${constellation}, (${layers}), ${fec}, ${sps},
             inputs=${ [str(kind) for kind in (kind1, kind2, kind3, kind4)][:len(layers())] },
             offset=${offset}, continuous=${continuous}, padding=${padding}, low_latency=${low_latency})
     callbacks:
-    - configure(${constellation}, ${layers}, ${fec})
+    - configure(${constellation}, (${layers}), ${fec})
 
 documentation: |-
     Sends up to four layers of bytes as coded frames of shaped pulses, ready for a radio. The HQAM Link Receiver needs to be told only the symbol rate.

@@ -28,9 +28,9 @@ def grcc(flowgraph, folder):
     )
 
 
-def run_example(name, folder, script, env=None, **options):
+def run_example(name, folder, script, source=ROOT / "examples", **options):
     """Compile an example and run `script`, in which `example` is the module that came out."""
-    compiled = grcc(ROOT / "examples" / f"{name}.grc", folder)
+    compiled = grcc(source / f"{name}.grc", folder)
     assert compiled.returncode == 0, compiled.stdout + compiled.stderr
     prelude = f"""
         import hqam_{name} as example
@@ -39,7 +39,7 @@ def run_example(name, folder, script, env=None, **options):
         from support import wait_until
         application = Qt.QApplication([])
     """
-    options = {"env": environment(folder) | (env or {}), "cwd": folder, **options}
+    options = {"env": environment(folder), "cwd": folder, **options}
     result = python(prelude.rstrip(" ") + script, **options)
     assert result.returncode == 0, result.stdout + result.stderr
     return result

@@ -1,13 +1,16 @@
+import array
+import fcntl
 import json
 import os
 import signal
 import subprocess
+import termios
 
 import numpy as np
 import pytest
 from air import transmit
 from gnuradio.hqam import Constellation
-from support import HQAM, TIMEOUT_S, assert_one_line, hqam, started
+from support import HQAM, TIMEOUT_S, assert_one_line, hqam, started, wait_until
 
 MODE = ["--qam", 64, "--alpha", 2, "--layers", "2,4", "--fec", "1/2,3/4"]
 BASE, EXTRA = (np.random.default_rng(size).bytes(size) for size in (9000, 20_001))
@@ -133,3 +136,14 @@ def test_ten_times_the_recording_takes_the_same_memory(folder):
 def test_a_mistake_gets_one_line(arguments, status, phrase, folder):
     assert_one_line(hqam(*arguments.split()), status, phrase)
     assert sorted(os.listdir()) == ["base", "extra"]
+
+
+def test_ctrl_c_ends_a_receiver_whose_reader_is_stuck(folder):
+    (folder / "air").write_bytes(
+        transmit(Constellation.qam(4096), [bytes(2_000_000)], fec="none").tobytes()
+    )
+    with started("rx", "--in-file", "air", "-") as rx:
+        waiting = array.array("i", [0])
+        wait_until(lambda: fcntl.ioctl(rx.stdout, termios.FIONREAD, waiting) or waiting[0] > 10**6)
+        rx.send_signal(signal.SIGINT)
+        assert rx.wait(TIMEOUT_S) == 3

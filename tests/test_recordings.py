@@ -1,6 +1,7 @@
 """Recordings, written and read by other software than the package's own."""
 
 import json
+import os
 import wave
 
 import numpy as np
@@ -9,7 +10,7 @@ import sigmf
 from air import transmit
 from gnuradio.hqam import Constellation
 from scipy.io import wavfile
-from support import assert_one_line, hqam
+from support import TIMEOUT_S, assert_one_line, hqam, started
 
 DATA = bytes(range(240))
 C = Constellation.qam(16)
@@ -120,3 +121,11 @@ def test_a_recording_that_ends_early_gives_the_blocks_that_it_has():
     samples = transmit(Constellation.qam(4), [DATA * 8])
     result = hqam("rx", "-", input=samples.tobytes()[: 8 * 12_000 + 3])
     assert (result.returncode, result.stdout) == (3, (DATA * 8)[:507])
+
+
+def test_a_wav_comes_through_a_named_pipe(tmp_path):
+    WRITERS["a.WAV"](tmp_path / "file.wav")
+    os.mkfifo(tmp_path / "pipe.wav")
+    with started("demodulate", "--qam", 16, tmp_path / "pipe.wav") as process:
+        (tmp_path / "pipe.wav").write_bytes((tmp_path / "file.wav").read_bytes())
+        assert process.communicate(timeout=TIMEOUT_S) == (DATA, b"")

@@ -6,6 +6,7 @@ import os
 import re
 import signal
 import sys
+import threading
 from collections.abc import Sequence
 from importlib import import_module
 from typing import Any, NoReturn
@@ -87,8 +88,11 @@ def main(argv: Sequence[str] | None = None) -> int:
     logging.getLogger("gnuradio.hqam").addHandler(_Warnings())
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
-        return _run(argv)
+        status = _run(argv)
     except KeyboardInterrupt as interrupt:
         note("Interrupted.", interrupt)
-        # A block may still be stuck on a pipe, and an orderly exit would wait for it.
-        os._exit(INTERRUPTED)
+        status = INTERRUPTED
+    # A block may still be stuck on a pipe, and an orderly exit would wait for it.
+    if any(thread.name == "flowgraph" for thread in threading.enumerate()):
+        os._exit(status)
+    return status

@@ -1,6 +1,8 @@
 """Complex samples in the formats that users have them in."""
 
 import argparse
+import os
+import select
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -106,6 +108,9 @@ class _Wav(Recording):
         import soundfile
 
         self._reader, self.name = reader, reader.name  # It owns the open file.
+        # libsndfile takes a pipe that is silent, or has no writer yet, for an empty one.
+        select.select([reader.fd], [], [])
+        os.set_blocking(reader.fd, True)
         try:
             self._file = soundfile.SoundFile(reader.fd, closefd=False)
         except soundfile.LibsndfileError as error:
@@ -115,11 +120,11 @@ class _Wav(Recording):
         self.samp_rate_hz = self._file.samplerate
         self.integers = self._file.subtype not in ("FLOAT", "DOUBLE")
         # libsndfile reads what there is, and notes this only in its log.
-        if any(line.startswith("data") and "should be" in line for line in self._log()):
+        if any(
+            line.startswith("data") and "should be" in line
+            for line in self._file.extra_info.splitlines()
+        ):
             self.cut_off = f"{self.name} is cut off: it is shorter than its header says."
-
-    def _log(self) -> list[str]:
-        return self._file.extra_info.splitlines()
 
     def read(self, out: Samples) -> int | None:
         try:

@@ -23,7 +23,7 @@ def run(
 
     graph.start()
     try:
-        threading.Thread(target=wait, daemon=True).start()
+        threading.Thread(target=wait, name="flowgraph", daemon=True).start()
         while not finished.wait(TICK_S):
             if tick:
                 tick()
