@@ -32,7 +32,8 @@ def enlarged(pixels: np.ndarray, size: tuple[int, int]) -> np.ndarray:
 
 def split(picture: Image.Image, sizes: list[tuple[int, int]]) -> list[bytes]:
     """Each layer is what its size of the picture adds to the one before, modulo 256."""
-    known, layers = np.zeros((1, 1, 3), np.uint8), []
+    known: np.ndarray = np.zeros((1, 1, 3), np.uint8)
+    layers = []
     for size in sizes:
         pixels = np.asarray(picture.resize(size, Image.Resampling.LANCZOS))
         layers.append(zlib.compress((pixels - enlarged(known, size)).tobytes()))
@@ -41,7 +42,7 @@ def split(picture: Image.Image, sizes: list[tuple[int, int]]) -> list[bytes]:
 
 
 def join(layers: list[bytes], sizes: list[tuple[int, int]]) -> np.ndarray:
-    known = np.zeros((1, 1, 3), np.uint8)
+    known: np.ndarray = np.zeros((1, 1, 3), np.uint8)
     for layer, size in zip(layers, sizes, strict=False):
         detail = np.frombuffer(zlib.decompress(layer), np.uint8).reshape(size[1], size[0], 3)
         known = enlarged(known, size) + detail

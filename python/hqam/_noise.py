@@ -11,4 +11,4 @@ def noise_source(seed: Seed) -> _kernels.Noise:
     """A stream of noise, which is new each time if there is no seed."""
     if not isinstance(seed, np.random.SeedSequence):
         seed = np.random.SeedSequence(None if seed is None else _checks.whole(seed, "seed", 0))
-    return _kernels.Noise(seed.generate_state(64).tolist())
+    return _kernels.Noise(list(map(int, seed.generate_state(64))))

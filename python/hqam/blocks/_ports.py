@@ -71,7 +71,7 @@ class Outlet(_Port):
 
     def holds_ones(self) -> bool:
         value = 0
-        for word in self._held.tolist():
+        for word in map(int, self._held):
             value = value << self.width | word
         return bool(value % (1 << self.held_bits))
 

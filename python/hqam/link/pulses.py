@@ -48,7 +48,7 @@ class Resampler:
         self.taps = bank.shape[1]
         self._step = round(step * 2**32)
         self._time = 0
-        self._history = np.zeros(self.taps - 1, np.complex64)
+        self._history: Samples = np.zeros(self.taps - 1, np.complex64)
 
     @classmethod
     def shaping(cls, sps: float) -> "Resampler":
