@@ -2,15 +2,17 @@ import array
 import fcntl
 import json
 import os
+import re
 import signal
 import subprocess
+import sys
 import termios
 
 import numpy as np
 import pytest
 from air import transmit
 from gnuradio.hqam import Constellation
-from support import HQAM, TIMEOUT_S, assert_one_line, hqam, started, wait_until
+from support import TIMEOUT_S, assert_one_line, hqam, started, wait_until
 
 MODE = ["--qam", 64, "--alpha", 2, "--layers", "2,4", "--fec", "1/2,3/4"]
 BASE, EXTRA = (np.random.default_rng(size).bytes(size) for size in (9000, 20_001))
@@ -97,20 +99,25 @@ def test_nothing_received_names_the_cause_and_keeps_the_old_file(folder):
 
 
 def test_ten_times_the_recording_takes_the_same_memory(folder):
+    # ru_maxrss would start at this process's own peak.
+    watched = [
+        sys.executable,
+        "-c",
+        "import shutil, sys; from gnuradio.hqam.cli import main; assert main() == 0; "
+        "shutil.copyfile('/proc/self/status', sys.argv[1] + '.status')",
+    ]
+
     def peak_kb(megabytes):
         (folder / "data").write_bytes(bytes(megabytes * 10**6))
-        tx = subprocess.Popen(
-            [*HQAM, "tx", "--qam", "4096", "--fec", "none", "data"], stdout=subprocess.PIPE
-        )
-        with (
-            tx,
-            subprocess.Popen([*HQAM, "rx", "a"], stdin=tx.stdout, stdout=subprocess.DEVNULL) as rx,
-        ):
-            ends = [os.wait4(each.pid, 0) for each in (tx, rx)]
-        assert [status for _, status, _ in ends] == [0, 0]
-        return np.array([usage.ru_maxrss for *_, usage in ends])
+        command = [*watched, "tx", "--qam", "4096", "--fec", "none", "data"]
+        with subprocess.Popen(command, stdout=subprocess.PIPE) as tx:
+            subprocess.run([*watched, "rx", "a"], stdin=tx.stdout, check=True, timeout=TIMEOUT_S)
+            tx.stdout.read()
+        texts = [(folder / f"{name}.status").read_text() for name in ("tx", "rx")]
+        return np.array([int(re.search(r"VmHWM:\s*(\d+)", text)[1]) for text in texts])
 
-    assert np.all(peak_kb(20) < peak_kb(2) + 5000)
+    # Keeping even the data, which is a twelfth of the samples, would add 36 MB.
+    assert np.all(peak_kb(40) < peak_kb(4) + 10_000)
 
 
 @pytest.mark.parametrize(

@@ -1,8 +1,11 @@
+import itertools
+
 import numpy as np
 import oracle
 import pytest
 from gnuradio import blocks, gr, hqam
 from gnuradio.hqam import Constellation
+from gnuradio.hqam.blocks._streams import sink
 from support import Sink, dtype_of, finish, post, run, run_chain, source, wait_until
 
 FORMATS = ["words", "bits", "packed"]
@@ -105,20 +108,24 @@ def test_a_block_can_be_swapped_in_under_lock():
 
 
 def test_no_symbol_mixes_old_and_new_gains():
-    old, new = Constellation.qam(64), Constellation.qam(64, alpha=4, stretch=2)
-    modulator, last, graph = hqam.modulator(old), Sink(np.complex64), gr.top_block()
-    words = np.arange(1_000_000) % 64
-    graph.connect(source(words[:64], np.uint8, repeat=True), modulator)
-    graph.connect(modulator, blocks.head(8, len(words)), last)
+    both = Constellation.qam(64), Constellation.qam(64, alpha=4, stretch=2)
+    modulator, graph, seen = hqam.modulator(both[0]), gr.top_block(), set()
+    last = sink(np.complex64, lambda symbols: seen.update(np.unique(symbols).tolist()))
+    graph.connect(source(range(64), np.uint8, repeat=True), modulator, last)
     graph.start(1000)
-    while (done := last.block.nitems_read(0)) < len(words):
-        modulator.set_constellation(new if modulator.constellation is old else old)
-        wait_until(lambda done=done: last.block.nitems_read(0) > done)
-    finish(graph)
-    is_old, is_new = (last.items == c.points[words] for c in (old, new))
-    assert np.all(is_old | is_new)
-    assert is_old.any()
-    assert is_new.any()
+    legal = {point for c in both for point in c.points.tolist()}
+    switches = itertools.count()
+
+    def switch_and_look():
+        modulator.set_constellation(both[(count := next(switches)) % 2])
+        return count > 100 and seen >= legal
+
+    try:
+        wait_until(switch_and_look)
+    finally:
+        graph.stop()
+        finish(graph)
+    assert seen == legal
 
 
 def test_a_message_sets_the_constellation_and_a_bad_one_is_dropped(caplog):
