@@ -54,10 +54,10 @@ def progress_bars() -> "Progress":
         "{task.description}",
         BarColumn(),
         "{task.fields[status]}",
-        console=Console(stderr=True),
+        console=Console(stderr=True, quiet=not sys.stderr.isatty()),
         transient=True,
         redirect_stdout=False,
-        disable=not sys.stderr.isatty(),
+        redirect_stderr=False,
     )
 
 
