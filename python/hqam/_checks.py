@@ -24,6 +24,10 @@ def between(value: Any, name: str, low: float, high: float) -> float:
     return float(value)
 
 
+def esn0_db(value: Any) -> float:
+    return between(value, "Es/N0", -300, 300)
+
+
 def whole(value: Any, name: str, low: int, high: float = math.inf) -> int:
     if finite(value, name) != int(value) or not low <= value <= high:
         span = f"{low} or more" if high == math.inf else f"from {low} to {high}"

@@ -153,7 +153,7 @@ def design(
     sizes = _layers.checked(layers)
     snrs = np.array(_layers.one_each(esn0_db, "esn0_db", sizes))
     for snr in snrs.tolist():
-        _checks.between(snr, "Es/N0", -300, 300)
+        _checks.esn0_db(snr)
     each_ber = np.repeat(ber, len(sizes)) if np.size(ber) == 1 else ber
     targets = _theory.checked_ber(_layers.one_each(each_ber, "ber", sizes))
     gray = _checks.one_of(labeling, "labeling", LABELINGS) != "natural"

@@ -31,7 +31,7 @@ class awgn(SyncBlock):
         self._listen("esn0_db")
 
     def set_esn0_db(self, esn0_db: float) -> None:
-        self._noise_var = self._energy / 10 ** (_checks.between(esn0_db, "Es/N0", -300, 300) / 10)
+        self._noise_var = self._energy / 10 ** (_checks.esn0_db(esn0_db) / 10)
 
     @handler
     def _on_esn0_db(self, message: Any) -> None:

@@ -104,8 +104,8 @@ class _StreamIntake(Block, gr.sync_block):
 class _PduIntake(Block, gr.basic_block):
     """Takes one layer's PDUs. The layer ends when their source says that it is done."""
 
-    def __init__(self, emitter: _Emitter, backlog: Backlog, low_latency: bool) -> None:
-        super().__init__([], [], low_latency=low_latency)
+    def __init__(self, emitter: _Emitter, backlog: Backlog) -> None:
+        super().__init__([], [], low_latency=True)
         self._emitter, self._backlog = emitter, backlog
         self._listen("pdu")
 
@@ -181,7 +181,7 @@ class link_tx(gr.hier_block2):
         self._forward("settings", emitter, "settings")
         for layer, (kind, backlog) in enumerate(zip(kinds, backlogs, strict=True)):
             if kind == "pdu":
-                self._forward(f"pdu{layer}", _PduIntake(emitter, backlog, True), "pdu")
+                self._forward(f"pdu{layer}", _PduIntake(emitter, backlog), "pdu")
             else:
                 port = kinds[:layer].count("stream")
                 self.connect((self, port), _StreamIntake(emitter, backlog, low_latency))

@@ -24,7 +24,8 @@ class Rates(NamedTuple):
 
 
 def add_arguments(parser: argparse.ArgumentParser, end: str, file_flag: str) -> None:
-    add, number = parser.add_argument_group("samples").add_argument, _options.number
+    samples = parser.add_argument_group("samples")
+    add, number = samples.add_argument, _options.number
     add(end, dest="kind", choices=("file", *radios.KINDS), default="file", help="default: file")
     add(file_flag, dest="file", metavar="AIR", help="the recording; default -, a pipe")
     add("--sps", type=number, metavar="N", help="samples a symbol, 2 or more (default 2)")
@@ -32,7 +33,7 @@ def add_arguments(parser: argparse.ArgumentParser, end: str, file_flag: str) -> 
     add("--samp-rate", type=number, metavar="HZ", help="default: the recording's, or 2M")
     add("--freq", type=number, metavar="HZ", help="the signal's centre frequency")
     add("--offset", type=number, metavar="HZ", help="of the signal from the tuned frequency")
-    _recordings.add_argument(parser._action_groups[-1])
+    _recordings.add_argument(samples)
     add = parser.add_argument_group("radio").add_argument
     add(
         "--gain", type=number, metavar="DB", help="default: lowest for tx, 30%% of the range for rx"

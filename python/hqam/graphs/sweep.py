@@ -129,7 +129,7 @@ def simulate_ber(
         None if seed is None else _checks.whole(seed, "seed", 0)
     ).entropy
     assert isinstance(entropy, int)
-    snrs = [_checks.between(float(each), "Es/N0", -300, 300) for each in np.ravel(esn0_db)]
+    snrs = [_checks.esn0_db(float(each)) for each in np.ravel(esn0_db)]
     points = [BerPoint(snr, 0, np.zeros(c.bits_per_symbol, np.int64), c.ber(snr)) for snr in snrs]
     while batches := [
         _Batch(c, point.esn0_db, length, entropy, index, start)

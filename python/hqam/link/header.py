@@ -97,10 +97,13 @@ def fields_of(header: Header) -> list[int]:
     return fields + [0] * (len(_FIELDS) - len(fields))
 
 
+def _with_crc(body: bytes) -> bytes:
+    return body + zlib.crc32(body).to_bytes(coding.CRC_BYTES)
+
+
 def pack(fields: Iterable[int]) -> bytes:
     number = sum(field << shift for field, shift in zip(fields, _SHIFTS, strict=True))
-    body = number.to_bytes(BYTES - coding.CRC_BYTES)
-    return body + zlib.crc32(body).to_bytes(coding.CRC_BYTES)
+    return _with_crc(number.to_bytes(BYTES - coding.CRC_BYTES))
 
 
 def _shares(fields: list[int], groups: int) -> Iterator[Share]:
@@ -163,8 +166,4 @@ def demodulate(symbols: Samples) -> bytes | None:
     decoded = np.empty(BYTES, np.uint8)
     _code().decode(llrs, _SIGNS, decoded)
     raw = decoded.tobytes()
-    return (
-        raw
-        if zlib.crc32(raw[: -coding.CRC_BYTES]).to_bytes(4) == raw[-coding.CRC_BYTES :]
-        else None
-    )
+    return raw if raw == _with_crc(raw[: -coding.CRC_BYTES]) else None
