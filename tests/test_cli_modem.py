@@ -100,15 +100,19 @@ def test_a_closed_pipe_ends_an_endless_run_quietly():
         assert (process.wait(TIMEOUT_S), process.stderr.read()) == (0, b"")
 
 
-def test_ctrl_c_on_a_silent_pipe_keeps_both_the_old_file_and_the_new_output(tmp_path):
-    out = tmp_path / "out"
+@pytest.mark.parametrize(("name", "sizes"), [("out", [24]), ("out.sigmf", [0, 24])])
+def test_ctrl_c_on_a_silent_pipe_keeps_both_the_old_file_and_the_new_output(tmp_path, name, sizes):
+    out = tmp_path / name
     out.write_bytes(b"precious")
     with started("modulate", "--qam", 256, "-", "-o", out, stdin=subprocess.PIPE) as process:
         os.write(process.stdin.fileno(), b"abc")
-        wait_until(lambda: [path.stat().st_size for path in tmp_path.glob("*.partial")] == [24])
+        wait_until(
+            lambda: sorted(path.stat().st_size for path in tmp_path.glob("*.partial")) == sizes
+        )
         process.send_signal(signal.SIGINT)
         assert process.wait(TIMEOUT_S) == 130
         [line] = process.stderr.read().decode().splitlines()
     [partial] = tmp_path.glob("*.partial")
+    assert partial.stat().st_size == 24
     assert str(partial) in line
     assert out.read_bytes() == b"precious"

@@ -1,10 +1,11 @@
 """SigMF recordings: a pair of files, or one archive."""
 
+import io
 import json
 import os
 import re
 import tarfile
-import tempfile
+import time
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -118,16 +119,25 @@ def writing(
             yield data
             meta.write(metadata)
         return
-    # An archive's header holds the data's size, so the pair comes first.
-    name = Path(path).stem
+    # An archive's header holds the data's size, so the samples go to a file of their own first.
+    # Like any output, that file stays if the command fails.
+    with _files.writing(path) as archive, _files.writing(f"{path}.cf32") as data:
+        data.keep = False
+        yield data
+        _archive(archive.fd, Path(path).stem, data.fd, metadata)
+
+
+def _archive(fd: int, name: str, data_fd: int, metadata: bytes) -> None:
     with (
-        _files.writing(path) as archive,
-        tempfile.TemporaryDirectory(dir=Path(path).parent) as folder,
+        open(data_fd, "rb", closefd=False) as data,
+        open(fd, "wb", closefd=False) as file,
+        tarfile.open(fileobj=file, mode="w|") as tar,
     ):
-        with writing(f"{folder}/{name}.sigmf-data", samp_rate_hz, freq_hz) as data:
-            yield data
-        with (
-            open(archive.fd, "wb", closefd=False) as file,
-            tarfile.open(fileobj=file, mode="w|") as tar,
-        ):
-            tar.add(folder, name)
+        folder = tarfile.TarInfo(name)
+        folder.type, folder.mode, folder.mtime = tarfile.DIRTYPE, 0o755, int(time.time())
+        tar.addfile(folder)
+        for kind, content in (("data", data), ("meta", io.BytesIO(metadata))):
+            member = tarfile.TarInfo(f"{name}/{name}.sigmf-{kind}")
+            member.size, member.mtime = content.seek(0, os.SEEK_END), folder.mtime
+            content.seek(0)
+            tar.addfile(member, content)
