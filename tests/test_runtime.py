@@ -9,7 +9,7 @@ PRELUDE = """
 import gc, weakref
 import numpy as np
 from gnuradio import blocks, gr, hqam
-from support import Sink, source
+from support import Sink, source, wait_until
 c = hqam.Constellation.qam(128)
 """
 
@@ -72,4 +72,41 @@ def test_no_item_is_lost_at_the_end_of_a_stream():
                 count = length * item_bits // 7
                 assert symbols.nitems_read(0) == count
                 assert np.array_equal(last.items, data[: count * 7 // item_bits])
+    """)
+
+
+@pytest.mark.parametrize("ending", ["del graph", "graph.me = graph; del graph; gc.collect()", ""])
+def test_a_flowgraph_left_running_is_stopped(ending):
+    result = run_script(f"""
+        graph, last = gr.top_block(), blocks.null_sink(1)
+        graph.connect(blocks.null_source(8), hqam.demodulator(c), last)
+        graph.start()
+        wait_until(lambda: last.nitems_read(0))
+        {ending}
+    """)
+    assert not result.stderr
+
+
+@pytest.mark.parametrize("method", ["start", "stop"])
+def test_ctrl_c_while_a_flowgraph_starts_or_stops_leaves_nothing_running(method):
+    run_script(f"""
+        import signal, threading
+        from gnuradio.hqam.graphs.run import run
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+
+        class unlucky(gr.top_block):
+            def {method}(self):
+                {"super().start()" if method == "start" else "pass"}
+                signal.raise_signal(signal.SIGINT)
+                {"super().stop()" if method == "stop" else "pass"}
+
+        graph, block = unlucky(), hqam.demodulator(c)
+        graph.connect(blocks.null_source(8), block, blocks.null_sink(1))
+        try:
+            run(graph, [block], tick=lambda: signal.raise_signal(signal.SIGINT))
+            raise SystemExit("The interrupt was lost.")
+        except KeyboardInterrupt:
+            assert block.output_multiple() > 1  # as it is only while stopped
+            assert "flowgraph" not in [thread.name for thread in threading.enumerate()]
+            assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
     """)

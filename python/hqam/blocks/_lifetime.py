@@ -1,4 +1,4 @@
-"""Keep a Python block alive as long as a flowgraph holds it.
+"""Keep a Python block alive as long as a flowgraph holds it, and stop it before either goes.
 
 GNU Radio's C++ side keeps only a borrowed pointer to a Python block, so the process crashes if
 the block is collected. Its Python side keeps nothing. A flowgraph does call `to_basic_block` on
@@ -11,6 +11,7 @@ from types import FrameType
 from typing import Any
 
 from gnuradio import gr
+from gnuradio.gr.gr_python import top_block_stop_unlocked, top_block_wait_unlocked
 
 # Blocks connected in some way that shows no flowgraph. A leak is better than a crash.
 _ownerless: set[Any] = set()
@@ -24,9 +25,20 @@ def keep_alive(block: Any) -> None:
     elif owner is not block:
         if "_hqam_blocks" not in vars(owner):
             owner._hqam_blocks = set()
-            if not isinstance(owner, gr.top_block):
+            if isinstance(owner, gr.top_block):
+                weakref.finalize(owner, _stop, owner._impl)
+            else:
                 _pass_on(owner)
         owner._hqam_blocks.add(block)
+
+
+def _stop(graph: Any) -> None:
+    """End a flowgraph that is dropped, or still there at exit.
+
+    Its destructor would do so holding the GIL, which a running Python block needs to finish.
+    """
+    top_block_stop_unlocked(graph)
+    top_block_wait_unlocked(graph)
 
 
 def _connecting_flowgraph(frame: FrameType | None) -> Any:

@@ -4,6 +4,7 @@ import threading
 from collections.abc import Callable, Iterable
 from typing import Any
 
+from .. import _signals
 from ..blocks._base import Block, gr
 
 TICK_S = 0.1
@@ -15,22 +16,22 @@ def run(
     graph: gr.top_block, blocks: Iterable[Any], tick: Callable[[], object] | None = None
 ) -> None:
     """Run `graph` to its end, with ten calls of `tick` a second. Raise any error of `blocks`."""
-    finished = threading.Event()
-
-    def wait() -> None:
-        graph.wait()
-        finished.set()
-
-    graph.start()
-    try:
-        threading.Thread(target=wait, name="flowgraph", daemon=True).start()
-        while not finished.wait(TICK_S):
-            if tick:
-                tick()
-    finally:
-        if not finished.is_set():
-            graph.stop()
-            finished.wait(STOP_TIMEOUT_S)
+    waiter = threading.Thread(target=graph.wait, name="flowgraph", daemon=True)
+    # An interrupt that came while the graph starts or stops would leave it running.
+    with _signals.held() as deliver_signals:
+        graph.start()
+        waiter.start()
+        try:
+            waiter.join(TICK_S)
+            while waiter.is_alive():
+                deliver_signals()
+                if tick:
+                    tick()
+                waiter.join(TICK_S)
+        finally:
+            if waiter.is_alive():
+                graph.stop()
+                waiter.join(STOP_TIMEOUT_S)
     for block in blocks:
         if isinstance(block, Block) and block.error:
             raise block.error
