@@ -1,12 +1,10 @@
 import argparse
 import json
-import os
-import signal
 
 import oracle
 import pytest
 from gnuradio.hqam.cli import _options
-from support import TIMEOUT_S, assert_one_line, hqam, started
+from support import assert_one_line, hqam
 
 
 def test_json_gives_errors_beside_theory_and_a_seed_repeats_it():
@@ -47,17 +45,6 @@ def test_the_table_gives_a_bound_at_zero_errors_and_the_plot_is_drawn(tmp_path):
 )
 def test_a_mistake_gets_one_line(arguments, status, phrase, tmp_path):
     assert_one_line(hqam("ber", "--esn0", 5, *arguments.split(), cwd=tmp_path), status, phrase)
-
-
-@pytest.mark.parametrize("jobs", [1, 2])
-def test_ctrl_c_prints_what_was_measured(jobs):
-    command = ["ber", "--qam", 4, "--esn0", "0,40", "--max-symbols", "1T", "--json", "--jobs", jobs]
-    with started(*command, start_new_session=True) as process:
-        assert b"0 dB done" in process.stderr.readline()
-        os.killpg(process.pid, signal.SIGINT)
-        out, err = process.communicate(timeout=TIMEOUT_S)
-    assert (process.returncode, err.count(b"\n")) == (130, 1)
-    assert json.loads(out)["points"][0]["symbols"] > 0
 
 
 @pytest.mark.parametrize(

@@ -1,15 +1,16 @@
 """Hierarchical QAM for GNU Radio.
 
-`Constellation` and the rest of the NumPy API work without GNU Radio. The names that need it are
-imported on first use.
+`Constellation` and the rest of the NumPy API work without GNU Radio. Each name is imported on first
+use, so that the command is ready for Ctrl-C before NumPy loads.
 """
 
+import typing as _typing
 from importlib import import_module as _import_module
 from importlib.util import find_spec as _find_spec
-from typing import Any as _Any
 
-from ._design import design
-from .constellation import Constellation
+if _typing.TYPE_CHECKING:
+    from ._design import design
+    from .constellation import Constellation
 
 __version__ = "0.1.0"
 
@@ -28,16 +29,17 @@ _NEED_GNURADIO = {
     "soft_demodulator": ".blocks.soft_demodulator",
     "to_digital": ".blocks.stock",
 }
+_MODULES = {"Constellation": ".constellation", "design": "._design", **_NEED_GNURADIO}
 
 __all__ = ["Constellation", "design"]
 if _find_spec("gnuradio.gr"):
     __all__ += _NEED_GNURADIO
 
 
-def __getattr__(name: str) -> _Any:
-    if name not in _NEED_GNURADIO:
+def __getattr__(name: str) -> _typing.Any:
+    if name not in _MODULES:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(_import_module(_NEED_GNURADIO[name], __name__), name)
+    return getattr(_import_module(_MODULES[name], __name__), name)
 
 
 def __dir__() -> list[str]:

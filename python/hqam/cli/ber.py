@@ -5,16 +5,13 @@ Random words go through a real flowgraph: modulator, Gaussian noise, demodulator
 
 import argparse
 import secrets
-import signal
 import sys
 from collections.abc import Callable, Iterator
-from concurrent.futures import Executor, ProcessPoolExecutor
-from contextlib import AbstractContextManager, contextmanager, nullcontext
-from multiprocessing import get_context
+from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
 from ..constellation import Constellation
-from . import _options, _output, _plots
+from . import _options, _output, _plots, _workers
 
 if TYPE_CHECKING:
     from ..graphs.sweep import BerPoint
@@ -52,7 +49,7 @@ def run(args: argparse.Namespace) -> None:
     with _plots.drawing(args.plot) as figure:
         try:
             with (
-                _workers(args.jobs) as pool,
+                _workers.pool(args.jobs) as pool,
                 _progress(points, share_done) as progress,
                 _options.usage(),
             ):
@@ -74,14 +71,6 @@ def run(args: argparse.Namespace) -> None:
         _report(c, points, seed, args.json)
         if figure:
             _plots.ber_curves(figure, c, points)
-
-
-def _workers(jobs: int) -> AbstractContextManager[Executor | None]:
-    if jobs == 1:
-        return nullcontext()
-    # Ctrl-C reaches the whole process group, and is this process's to handle.
-    ignore = (signal.SIGINT, signal.SIG_IGN)
-    return ProcessPoolExecutor(jobs, get_context("spawn"), signal.signal, ignore)
 
 
 @contextmanager
