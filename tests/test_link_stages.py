@@ -25,8 +25,9 @@ def error_db(a, b):
 
 def test_the_front_end_zeroes_bad_values_and_measures_clipping(target):
     samples = np.complex64([0.5, complex(np.nan, 0.25), 1 - 1j, complex(1e30, -np.inf)] * 25)
-    front_end = FrontEnd(2, 0)
-    assert front_end(samples).tolist() == [0.5, 0.25j, 1 - 1j, 0] * 25
+    front_end, clean = FrontEnd(2, 0), np.empty_like(samples)
+    assert front_end(samples, clean) == 100
+    assert clean.tolist() == [0.5, 0.25j, 1 - 1j, 0] * 25
     assert (front_end.not_valid, front_end.clipping) == (75, 0.25)
 
 

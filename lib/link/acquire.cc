@@ -3,6 +3,7 @@
 #include <cmath>
 #include <numeric>
 
+#include "link/filters.h"
 #include "link/preamble.h"
 
 namespace gr::hqam::link {
@@ -25,13 +26,14 @@ double vertex(double before, double at, double after) {
 }
 
 // The sum of the segments, each with its sign and turned back by `turns` more than the last.
-std::array<sample, folded_samples> fold(const segment_signs& signs, const window& y, double turns) {
-  std::array<sample, folded_samples> sum{};
+template <int Size>
+std::array<sample, Size> fold(const segment_signs& signs, const sample* y, double turns) {
+  std::array<sample, Size> sum{};
   const sample step = turn(-turns);
   sample phasor = 1;
   for (int j = 0; j < segments; ++j, phasor *= step) {
     const sample weight = signs[j] * phasor;
-    for (int n = 0; n < folded_samples; ++n) sum[n] += weight * y[j * segment_samples + n];
+    for (int n = 0; n < Size; ++n) sum[n] += weight * y[j * segment_samples + n];
   }
   return sum;
 }
@@ -48,8 +50,8 @@ double turns_a_segment(const segment_signs& signs, const window& y) {
   const double first = std::arg(product) / (2 * M_PI) - tries / 2 * spacing;
   double energy[tries] = {};
   for (int t = 0; t < tries; ++t) {
-    const auto sum = fold(signs, y, first + t * spacing);
-    for (int n = 0; n < segment_samples; ++n) energy[t] += std::norm(sum[acquire_margin + n]);
+    const auto sum = fold<segment_samples>(signs, &y[acquire_margin], first + t * spacing);
+    for (const sample value : sum) energy[t] += std::norm(value);
   }
   const auto best = std::max_element(energy + 1, energy + tries - 1) - energy;
   return first + (best + vertex(energy[best - 1], energy[best], energy[best + 1])) * spacing;
@@ -62,22 +64,28 @@ acquisition acquire(const segment_signs& signs, const sample* shaped, const samp
   window y;
   double energy = 1e-300, shaped_energy = 0;
   for (int n = 0; n < acquire_samples; ++n) energy += std::norm(y[n] = in[n] - mean);
-  for (sample& value : y) value *= static_cast<float>(std::min(1 / std::sqrt(energy), 1e30));
+  const auto scale = static_cast<float>(std::min(1 / std::sqrt(energy), 1e30));
+  for (sample& value : y) value *= scale;
   for (int n = 0; n < shaped_samples; ++n) shaped_energy += std::norm(shaped[n]);
 
   const double turns = turns_a_segment(signs, y);
-  const auto folded = fold(signs, y, turns);
+  const auto folded = fold<folded_samples>(signs, y.data(), turns);
   acquisition best{};
   for (int wrap = -wraps; wrap <= wraps; ++wrap) {
     const double frequency = (turns + wrap) / segment_samples;
     for (const bool mirrored : {false, true}) {
-      std::array<sample, lags> sums{};
+      std::array<sample, shaped_samples> taps;
       const sample step = turn(-frequency);
       sample phasor = 1;
       for (int n = 0; n < shaped_samples; ++n, phasor *= step) {
-        const sample weight = phasor * (mirrored ? shaped[n] : std::conj(shaped[n]));
-        for (int lag = 0; lag < lags; ++lag) sums[lag] += weight * folded[lag + n];
+        taps[n] = phasor * (mirrored ? shaped[n] : std::conj(shaped[n]));
       }
+      constexpr size_t half = shaped_samples / 2;
+      static_assert(half <= max_complex_taps);
+      std::array<sample, lags> sums, rest;
+      convolve(&taps[0], half, &folded[0], lags, sums.data());
+      convolve(&taps[half], half, &folded[half], lags, rest.data());
+      for (int lag = 0; lag < lags; ++lag) sums[lag] += rest[lag];
       for (int lag = 1; lag + 1 < lags; ++lag) {
         const double match = std::norm(sums[lag]) / (segments * shaped_energy);
         if (match <= best.match) continue;

@@ -2,17 +2,27 @@
 #include "link/equalizer.h"
 
 #include <algorithm>
+#include <numeric>
 
 #include "link/filters.h"
 #include "link/least_squares.h"
 
 namespace gr::hqam::link {
 
+namespace {
+
+// The slope of the raised cosine of roll-off 1/4, from 3 symbols after its peak to 3 before.
+constexpr sample slope[] = {-0.18856f, 0.39270f, -0.94281f, 0, 0.94281f, -0.39270f, 0.18856f};
+constexpr size_t slope_start = taps_before - std::size(slope) / 2;
+
+}  // namespace
+
+sample timing_slope(const sample* symbols) {
+  return std::inner_product(std::begin(slope), std::end(slope), symbols + slope_start, sample{});
+}
+
 void timing_slope(const sample* symbols, size_t count, sample* out) {
-  // The slope of the raised cosine of roll-off 1/4, from 3 symbols after its peak to 3 before.
-  static constexpr sample slope[] = {-0.18856f, 0.39270f,  -0.94281f, 0,
-                                     0.94281f,  -0.39270f, 0.18856f};
-  convolve(slope, std::size(slope), symbols + taps_before - std::size(slope) / 2, count, out);
+  convolve(slope, std::size(slope), symbols + slope_start, count, out);
 }
 
 equalizer::equalizer(const sample* symbols, const int32_t* positions, const sample* known,

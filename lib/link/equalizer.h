@@ -15,7 +15,8 @@ namespace gr::hqam::link {
 inline constexpr size_t taps_before = 12, taps_after = 8;
 inline constexpr size_t extra_symbols = taps_before + taps_after;
 
-// Write each symbol's derivative in time.
+// The derivative in time of the first symbol, or of each of `count`.
+sample timing_slope(const sample* symbols);
 void timing_slope(const sample* symbols, size_t count, sample* out);
 
 class equalizer {

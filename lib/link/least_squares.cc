@@ -13,8 +13,11 @@
 HWY_BEFORE_NAMESPACE();
 namespace gr::hqam::HWY_NAMESPACE {
 
-void gram_matrix(const Sample* symbols, const int32_t* positions, size_t count, size_t taps,
-                 const Sample* extra, size_t extras, Sample* gram) {
+// Add the rows `first` to `end` - 1 to the upper triangle. Its rows 1 to `shifted` - 1 are left out
+// before column `shifted`.
+void add_rows(const Sample* symbols, const int32_t* positions, size_t count, size_t taps,
+              const Sample* extra, size_t extras, size_t first, size_t end, size_t shifted,
+              Sample* gram) {
   // A tile of all columns stays in the first-level cache.
   constexpr size_t tile = 8 * sum_lanes;
   struct alignas(64) column {
@@ -26,8 +29,9 @@ void gram_matrix(const Sample* symbols, const int32_t* positions, size_t count, 
   const size_t size = taps + extras;
   std::vector<column> columns(size);
   std::vector<partial_sum> sums(size * (size + 1) / 2);
-  for (size_t done = 0; done < count; done += tile) {
-    const size_t take = std::min(tile, count - done);
+  const auto first_column = [&](size_t a) { return a ? std::max(a, shifted) : 0; };
+  for (size_t done = first; done < end; done += tile) {
+    const size_t take = std::min(tile, end - done);
     if (take < tile) std::fill(columns.begin(), columns.end(), column{});
     const bool in_a_row = size_t(positions[done + take - 1] - positions[done]) == take - 1;
     for (size_t c = 0; c < size; ++c) {
@@ -47,7 +51,7 @@ void gram_matrix(const Sample* symbols, const int32_t* positions, size_t count, 
     }
     partial_sum* sum = sums.data();
     for (size_t a = 0; a < size; ++a) {
-      for (size_t b = a; b < size; ++b, ++sum) {
+      for (size_t b = first_column(a); b < size; ++b, ++sum) {
         for (size_t part = 0; part < sum_lanes; part += lanes) {
           Floats re = hn::Load(df, sum->re + part), im = hn::Load(df, sum->im + part);
           for (size_t k = part; k < tile; k += sum_lanes) {
@@ -64,10 +68,9 @@ void gram_matrix(const Sample* symbols, const int32_t* positions, size_t count, 
   }
   const partial_sum* sum = sums.data();
   for (size_t a = 0; a < size; ++a) {
-    for (size_t b = a; b < size; ++b, ++sum) {
-      gram[a * size + b] = {std::accumulate(sum->re, sum->re + sum_lanes, 0.0f),
-                            std::accumulate(sum->im, sum->im + sum_lanes, 0.0f)};
-      gram[b * size + a] = std::conj(gram[a * size + b]);
+    for (size_t b = first_column(a); b < size; ++b, ++sum) {
+      gram[a * size + b] += Sample(std::accumulate(sum->re, sum->re + sum_lanes, 0.0f),
+                                   std::accumulate(sum->im, sum->im + sum_lanes, 0.0f));
     }
   }
 }
@@ -82,7 +85,27 @@ namespace gr::hqam::link {
 
 void gram_matrix(const sample* symbols, const int32_t* positions, size_t count, size_t taps,
                  const sample* extra, size_t extras, sample* gram) {
-  HQAM_DISPATCH(gram_matrix)(symbols, positions, count, taps, extra, extras, gram);
+  const size_t size = taps + extras;
+  const auto add_rows = [&](size_t first, size_t end, size_t shifted) {
+    HQAM_DISPATCH(add_rows)
+    (symbols, positions, count, taps, extra, extras, first, end, shifted, gram);
+  };
+  std::fill_n(gram, size * size, 0);
+  size_t run = 1;
+  while (run < count && positions[run] == positions[run - 1] + 1) ++run;
+  // Over positions in a row, each tap's column is the one before it, moved on by a symbol.
+  add_rows(0, run, taps);
+  const sample *dropped = symbols + positions[0], *added = dropped + run;
+  for (size_t a = 0; a + 1 < taps; ++a) {
+    for (size_t b = a; b + 1 < taps; ++b) {
+      gram[(a + 1) * size + b + 1] = gram[a * size + b] + (std::conj(added[a]) * added[b] -
+                                                           std::conj(dropped[a]) * dropped[b]);
+    }
+  }
+  add_rows(run, count, 0);
+  for (size_t a = 0; a < size; ++a) {
+    for (size_t b = a + 1; b < size; ++b) gram[b * size + a] = std::conj(gram[a * size + b]);
+  }
 }
 
 double solve_normal(const sample* gram, size_t size, size_t unknowns, sample* solution) {

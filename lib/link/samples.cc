@@ -62,6 +62,43 @@ void mix(const link::mixer& how, const Sample* in, size_t count, Sample* out) {
   });
 }
 
+void multiply_by_lines(const int32_t* knots, const Sample* factors, size_t size, const Sample* in,
+                       size_t count, Sample* out) {
+  constexpr size_t batch = 512;
+  HWY_ALIGN float re[batch + lanes], im[batch + lanes];
+  size_t done = 0, next = 0;  // the first knot after the position reached
+  in_batches<batch>(in, count, out, [&](const Sample* from, Sample* to) HWY_ATTR {
+    for (size_t at = done; at < done + batch;) {
+      while (next < size && size_t(knots[next]) <= at) ++next;
+      const size_t last = next ? next - 1 : 0;
+      const size_t end = std::min<size_t>(done + batch, next < size ? knots[next] : SIZE_MAX);
+      Sample step = 0;
+      if (next && next < size) {
+        step = (factors[next] - factors[last]) / static_cast<float>(knots[next] - knots[last]);
+      }
+      // Each line runs over into the next, which is written later.
+      Floats since = hn::Add(hn::Iota(df, 0), hn::Set(df, ptrdiff_t(at) - knots[last]));
+      for (size_t n = at - done; n < end - done; n += lanes) {
+        const auto line = [&](float first, float slope) HWY_ATTR {
+          return hn::Add(hn::Set(df, first), hn::Mul(hn::Set(df, slope), since));
+        };
+        hn::StoreU(line(factors[last].real(), step.real()), df, re + n);
+        hn::StoreU(line(factors[last].imag(), step.imag()), df, im + n);
+        since = hn::Add(since, hn::Set(df, lanes));
+      }
+      at = end;
+    }
+    for (size_t n = 0; n < batch; n += lanes) {
+      Floats i, q;
+      load_iq(from + n, i, q);
+      const Floats c = hn::Load(df, re + n), s = hn::Load(df, im + n);
+      store_iq(hn::Sub(hn::Mul(i, c), hn::Mul(q, s)), hn::Add(hn::Mul(i, s), hn::Mul(q, c)),
+               to + n);
+    }
+    done += batch;
+  });
+}
+
 link::moments measure(const Sample* in, size_t count) {
   // Partial sums of a block stay accurate in float; the blocks are added in double.
   constexpr size_t block = 64 * sum_lanes;
@@ -107,6 +144,11 @@ level sanitize(const sample* in, size_t count, sample* out) {
 
 void mix(const mixer& how, const sample* in, size_t count, sample* out) {
   HQAM_DISPATCH(mix)(how, in, count, out);
+}
+
+void multiply_by_lines(const int32_t* knots, const sample* factors, size_t size, const sample* in,
+                       size_t count, sample* out) {
+  HQAM_DISPATCH(multiply_by_lines)(knots, factors, size, in, count, out);
 }
 
 moments measure(const sample* in, size_t count) { return HQAM_DISPATCH(measure)(in, count); }

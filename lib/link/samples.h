@@ -28,6 +28,11 @@ struct mixer {
 };
 void mix(const mixer& how, const sample* in, size_t count, sample* out);
 
+// Multiply by the straight lines that join `factors` at the ascending positions `knots`, of which
+// there are `size`, at least one. Beyond both ends the lines are level. `out` may be `in`.
+void multiply_by_lines(const int32_t* knots, const sample* factors, size_t size, const sample* in,
+                       size_t count, sample* out);
+
 struct moments {
   std::complex<double> mean;
   double power;  // the mean of |y|^2

@@ -92,10 +92,11 @@ class synchronizer::pass {
     correct(track_, symbols_);
     // How the symbols change with the clock, the image and the DC. For the last two, the pilots
     // would add little to the head, at great cost.
-    std::vector<sample> errors(3 * known.count), slope(known.length());
-    timing_slope(symbols_.data(), slope.size(), slope.data());
+    std::vector<sample> errors(3 * known.count);
+    timing_slope(symbols_.data(), head_, errors.data());
     for (size_t k = 0; k < known.count; ++k) {
-      errors[k] = slope[known.positions[k]] * static_cast<float>(known.positions[k] - anchor);
+      if (k >= head_) errors[k] = timing_slope(symbols_.data() + known.positions[k]);
+      errors[k] *= static_cast<float>(known.positions[k] - anchor);
     }
     auto image = owner.baseband(frame, radio.clock, {0, 1, radio.dc, 0, 0}, head_);
     // DC becomes a tone, which the matched filter passes unchanged.

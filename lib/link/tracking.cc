@@ -14,9 +14,10 @@ using phasor = std::complex<double>;
 // Known symbols this close together count as one measurement.
 constexpr int bin_symbols = 32;
 // Wander is the variance that a value gains each symbol, over the noise of one known symbol.
-// This much averages the pilots of about 250 symbols each way: enough not to slip at 0 dB.
-constexpr double coarse_wander = 8e-4;
 constexpr std::array<double, 8> wanders = {1e-9, 1e-6, 2e-5, 1.5e-4, 8e-4, 4e-3, 2e-2, 2e-1};
+// This one averages the pilots of about 250 symbols each way: enough not to slip at 0 dB.
+constexpr size_t coarse_wander = 4;
+using by_wander = std::array<double, wanders.size()>;
 
 struct bins {
   series time, weight;
@@ -24,61 +25,82 @@ struct bins {
   size_t size() const { return time.size(); }
 };
 
-// The Kalman smoother of a random walk: the weights of each direction's prediction of each value.
-struct smoother {
-  smoother(const bins& bins, double wander) : weight(bins.weight), ahead(bins.size()), back(ahead) {
-    const size_t last = bins.size() - 1;
-    const auto carried = [&](double known, size_t gap) {
-      return known / (1 + known * wander * (bins.time[gap + 1] - bins.time[gap]));
-    };
-    for (size_t k = 0; k < last; ++k) {
-      ahead[k + 1] = carried(ahead[k] + weight[k], k);
-      back[last - k - 1] = carried(back[last - k] + weight[last - k], last - k - 1);
-    }
+// The Kalman smoothers of a random walk, one for each of the wanders.
+class smoothers {
+ public:
+  // Their gains depend only on where the known symbols are, as a rule the same in every frame.
+  static const smoothers& of(const bins& bins) {
+    thread_local smoothers latest;
+    if (latest.time_ != bins.time || latest.weight_ != bins.weight) latest = smoothers(bins);
+    return latest;
   }
 
   template <typename T>
-  std::vector<T> operator()(const std::vector<T>& values) const {
+  std::vector<T> smooth(const std::vector<T>& values, size_t wander) const {
     std::vector<T> result(values.size());
     T mean{};
     for (size_t k = 0; k < values.size(); ++k) {
-      mean += (values[k] - mean) * (weight[k] / (ahead[k] + weight[k]));
-      result[k] = mean;
+      result[k] = mean += (values[k] - mean) * forward_[k][wander];
     }
     for (size_t k = values.size(); k-- > 0;) {
-      result[k] += (mean - result[k]) * (back[k] / (ahead[k] + weight[k] + back[k]));
-      mean += (values[k] - mean) * (weight[k] / (back[k] + weight[k]));
+      result[k] += (mean - result[k]) * later_[k][wander];
+      mean += (values[k] - mean) * backward_[k][wander];
     }
     return result;
   }
 
-  const series& weight;
-  series ahead, back;
-};
+  // The wander that best predicts each value from those before it. A clean channel so gets a long
+  // average, and one with phase noise or a step a short one.
+  size_t best_wander(const series& values) const {
+    by_wander mean, misses{};
+    mean.fill(values[0]);
+    for (size_t k = 1; k < values.size(); ++k) {
+      for (size_t w = 0; w < wanders.size(); ++w) {
+        const double miss = values[k] - mean[w];
+        misses[w] += miss * miss;
+        mean[w] += forward_[k][w] * miss;
+      }
+    }
+    return std::min_element(misses.begin(), misses.end()) - misses.begin();
+  }
 
-// The wander that best predicts each value from those before it. A clean channel so gets a long
-// average, and one with phase noise or a step a short one.
-double best_wander(const bins& bins, const series& values) {
-  std::array<double, wanders.size()> mean, variance, misses{};
-  mean.fill(values[0]);
-  variance.fill(1 / bins.weight[0]);
-  for (size_t k = 1; k < bins.size(); ++k) {
-    const double elapsed = bins.time[k] - bins.time[k - 1], noise = 1 / bins.weight[k];
-    for (size_t w = 0; w < wanders.size(); ++w) {
-      const double doubt = variance[w] + wanders[w] * elapsed, miss = values[k] - mean[w];
-      const double share = doubt / (doubt + noise);
-      misses[w] += miss * miss;
-      mean[w] += share * miss;
-      variance[w] = share * noise;
+ private:
+  smoothers() = default;
+
+  explicit smoothers(const bins& bins) : time_(bins.time), weight_(bins.weight) {
+    // The weight of each direction's prediction of each value.
+    std::vector<by_wander> ahead(bins.size()), back(bins.size());
+    const auto carry = [&](std::vector<by_wander>& known, size_t from, size_t to) {
+      const double elapsed = std::abs(time_[to] - time_[from]);
+      for (size_t w = 0; w < wanders.size(); ++w) {
+        const double sum = known[from][w] + weight_[from];
+        known[to][w] = sum / (1 + sum * wanders[w] * elapsed);
+      }
+    };
+    for (size_t k = 0, last = bins.size() - 1; k < last; ++k) {
+      carry(ahead, k, k + 1);
+      carry(back, last - k, last - k - 1);
+    }
+    forward_ = backward_ = later_ = ahead;
+    for (size_t k = 0; k < bins.size(); ++k) {
+      for (size_t w = 0; w < wanders.size(); ++w) {
+        forward_[k][w] = weight_[k] / (ahead[k][w] + weight_[k]);
+        backward_[k][w] = weight_[k] / (back[k][w] + weight_[k]);
+        later_[k][w] = back[k][w] / (ahead[k][w] + weight_[k] + back[k][w]);
+      }
     }
   }
-  return wanders[std::min_element(misses.begin(), misses.end()) - misses.begin()];
-}
+
+  series time_, weight_;
+  // A value's share in each direction's mean, and the share of all later values in its result.
+  std::vector<by_wander> forward_, backward_, later_;
+};
 
 // The slope of the least-squares line.
 double slope_of(const bins& bins, const series& values) {
   double centre = 0, spread = 1e-9, sum = 0;
-  for (const double time : bins.time) centre += time / bins.size();
+  for (const double time : bins.time) centre += time;
+  centre /= bins.size();
   for (size_t k = 0; k < bins.size(); ++k) {
     spread += (bins.time[k] - centre) * (bins.time[k] - centre);
     sum += (bins.time[k] - centre) * values[k];
@@ -111,10 +133,11 @@ phasor turn_back(double angle) { return std::polar(1.0f, -static_cast<float>(ang
 
 track::track(const sample* symbols, const int32_t* positions, const sample* known, size_t count) {
   const bins bins = gather(symbols, positions, known, count);
+  const smoothers& kalman = smoothers::of(bins);
   const size_t size = bins.size();
 
   // Averaging complex values gives a path that noise cannot make slip a whole turn.
-  const auto coarse = smoother(bins, coarse_wander)(bins.value);
+  const auto coarse = kalman.smooth(bins.value, coarse_wander);
   series phase(size), size_of(size), measured(size);
   for (size_t k = 0; k < size; ++k) {
     size_of[k] = std::sqrt(std::norm(coarse[k])) + 1e-30;
@@ -131,8 +154,9 @@ track::track(const sample* symbols, const int32_t* positions, const sample* know
     }
     slope = slope_of(bins, measured);
     for (size_t k = 0; k < size; ++k) measured[k] -= slope * bins.time[k];
-    wander_ = best_wander(bins, measured);
-    phase = smoother(bins, wander_)(measured);
+    const size_t wander = kalman.best_wander(measured);
+    wander_ = wanders[wander];
+    phase = kalman.smooth(measured, wander);
     for (size_t k = 0; k < size; ++k) phase[k] += slope * bins.time[k];
   }
   frequency_ = slope / (2 * M_PI);
@@ -142,7 +166,7 @@ track::track(const sample* symbols, const int32_t* positions, const sample* know
     turns[k] = turn_back(phase[k]);
     measured[k] = (bins.value[k] * turns[k]).real();
   }
-  const series gain = smoother(bins, best_wander(bins, measured))(measured);
+  const series gain = kalman.smooth(measured, kalman.best_wander(measured));
   // Where the signal drops out, the floor keeps noise from being blown up without bound.
   const double floor = 1e-3 * *std::max_element(size_of.begin(), size_of.end());
   for (size_t k = 0; k < size; ++k) {
@@ -152,17 +176,7 @@ track::track(const sample* symbols, const int32_t* positions, const sample* know
 }
 
 void track::apply(const sample* in, size_t count, sample* out) const {
-  size_t n = 0;
-  for (; n < std::min<size_t>(count, knots_.front()); ++n) out[n] = in[n] * factors_.front();
-  for (size_t k = 0; k + 1 < knots_.size() && n < count; ++k) {
-    const int length = static_cast<int>(std::min<size_t>(count, knots_[k + 1]) - n);
-    const sample first = factors_[k];
-    const sample step = (factors_[k + 1] - first) / static_cast<float>(knots_[k + 1] - knots_[k]);
-    for (int j = 0; j < length; ++j)
-      out[n + j] = in[n + j] * (first + step * static_cast<float>(j));
-    n += length;
-  }
-  for (; n < count; ++n) out[n] = in[n] * factors_.back();
+  multiply_by_lines(knots_.data(), factors_.data(), knots_.size(), in, count, out);
 }
 
 }  // namespace gr::hqam::link

@@ -27,17 +27,19 @@ class source(Block, gr.sync_block):
 
 
 class sink(Block, gr.sync_block):
-    """`write` ends the run by returning True."""
+    """`write` returns how many items it has taken, None for all, or DONE to end the run."""
 
-    def __init__(self, dtype: DTypeLike, write: Callable[[Array], object]) -> None:
+    def __init__(self, dtype: DTypeLike, write: Callable[[Array], int | None]) -> None:
         super().__init__([dtype], [], low_latency=False)
         self._write = write
 
     def general_work(self, inputs: list[Array], outputs: list[Array]) -> int:
-        if self._write(inputs[0]) is True:
+        taken = self._write(inputs[0])
+        if taken == DONE:
             return DONE
-        self.consume_each(len(inputs[0]))
-        return len(inputs[0])
+        count = len(inputs[0]) if taken is None else taken
+        self.consume_each(count)
+        return count
 
 
 def array_source(items: Array) -> source:

@@ -82,9 +82,9 @@ class link_rx(Block, gr.basic_block):
 
     def general_work(self, inputs: list[Array], outputs: list[Array]) -> int:
         if not any(self._queues):
-            self._reception.feed(inputs[0])
-            self.consume_each(len(inputs[0]))
-            self._publish(len(inputs[0]))
+            used = self._reception.feed_from_buffer(inputs[0])
+            self.consume_each(used)
+            self._publish(used)
         for queue in self._queues[len(outputs) :]:
             queue.clear()
         for port, out in enumerate(outputs):

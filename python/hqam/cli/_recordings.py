@@ -26,7 +26,7 @@ _EXTENSIONS = {
 _WAV_LIMIT = (2**32 - 100) // 4  # samples
 NOMINAL_RATE_HZ = 2_000_000  # for a WAV header, which must have one
 
-Write = Callable[[Samples], object]
+Write = Callable[[Samples], None]
 
 
 def add_argument(parser: argparse._ActionsContainer) -> None:

@@ -57,16 +57,17 @@ class _Pipe(StreamLayer):
 
 
 def _listen(args: argparse.Namespace, first: Any, reception: Reception, rates: _air.Rates) -> None:
+    from ..blocks._base import DONE
     from ..blocks._streams import sink
     from ..graphs.run import run_chain
 
     left = args.duration and round(args.duration * (rates.samp_rate_hz or 0))
 
-    def write(samples: Samples) -> bool:
+    def write(samples: Samples) -> int:
         nonlocal left
-        reception.feed(samples[:left])
-        left = left and max(0, left - len(samples))
-        return reception.finished or left == 0
+        used = reception.feed_from_buffer(samples[:left])
+        left = left and left - used
+        return DONE if reception.finished or left == 0 else used
 
     # Ctrl-C is the usual way to end a reception, so the outputs and the report still follow.
     with (

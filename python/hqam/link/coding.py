@@ -114,18 +114,19 @@ class LayerCodec:
         count, width, mapping = -(-length // self._size), len(bits), c._mapping_of(bits)
         air_bits = count * BLOCK_BITS
         symbols = symbols[: -(-air_bits // width)]
-        scrambler = frame.sequence(self._scrambler_start, air_bits)
         if self._fec == "none":
             words = np.empty(len(symbols), word_dtype(width))
             _kernels.demodulate(mapping, symbols, words)
-            decoded = regrouped(words, width, 8, air_bits // 8) ^ np.packbits(scrambler)
+            decoded = regrouped(words, width, 8, air_bits // 8)
+            decoded ^= frame.packed_sequence(self._scrambler_start, len(decoded))
         else:
             # The weakest bit must keep some resolution in 8 bits; stronger ones may saturate.
             scale = min(24 / _llr_unit(c, bits), 8 / noise_var)
             llrs: Array = np.empty(len(symbols) * width, np.int8)
             _kernels.llr_int8(mapping, symbols, 1.0, False, scale, llrs)
             decoded = np.empty(count * (self._size + CRC_BYTES), np.uint8)
-            _code(self._fec, self._layer).decode(llrs[:air_bits], signs(scrambler), decoded)
+            signs = frame.signs(self._scrambler_start, air_bits)
+            _code(self._fec, self._layer).decode(llrs[:air_bits], signs, decoded)
         blocks, raw = [], decoded.tobytes()
         for index, offset in enumerate(range(0, length, self._size)):
             end = (index + 1) * (self._size + CRC_BYTES)
@@ -136,8 +137,3 @@ class LayerCodec:
             good = crc == self._crc(offset, data)
             blocks.append(Block(self._position + offset, data[: length - offset], good))
         return blocks
-
-
-def signs(scrambler: Array) -> Array:
-    """What undoes a scrambler on LLRs."""
-    return 1 - 2 * scrambler.view(np.int8)

@@ -15,6 +15,7 @@ HEADER_SYMBOLS = HEADER_GROUPS * HEADER_GROUP
 HEAD_SYMBOLS = PREAMBLE_SYMBOLS + HEADER_SYMBOLS + HEADER_GROUPS
 
 _PERIOD = 2**18 - 1
+_QPSK_LEVELS = np.array([-(0.5**0.5), 0.5**0.5], np.float32)
 
 
 @cache
@@ -39,8 +40,29 @@ def sequence(start: int, count: int) -> Array:
     return _sequence()[start % _PERIOD :][:count]
 
 
+@cache
+def _packed_from(bit: int) -> Array:
+    return np.packbits(_sequence()[bit:])
+
+
+def packed_sequence(start: int, count: int) -> Array:
+    """The same as `count` bytes."""
+    byte, bit = divmod(start % _PERIOD, 8)
+    return _packed_from(bit)[byte : byte + count]
+
+
+@cache
+def _signs() -> Array:
+    return 1 - 2 * _sequence().view(np.int8)
+
+
+def signs(start: int, count: int) -> Array:
+    """The same as factors, which undo a scrambler on LLRs."""
+    return _signs()[start % _PERIOD :][:count]
+
+
 def qpsk(bits: Array) -> Samples:
-    return ((bits.astype(np.float32) * 2 - 1) * np.float32(0.5**0.5)).view(np.complex64)
+    return _QPSK_LEVELS.take(bits).view(np.complex64)
 
 
 SEGMENT = qpsk(np.unpackbits(np.frombuffer(bytes.fromhex("c413ab0b"), np.uint8)))
@@ -52,11 +74,16 @@ def length(groups: int) -> int:
     return HEAD_SYMBOLS + groups * (PAYLOAD_GROUP + 1)
 
 
+def _header_groups(symbols: Array) -> Array:
+    return symbols[PREAMBLE_SYMBOLS:HEAD_SYMBOLS].reshape(-1, HEADER_GROUP + 1)
+
+
+def _payload_groups(symbols: Array) -> Array:
+    return symbols[HEAD_SYMBOLS:].reshape(-1, PAYLOAD_GROUP + 1)
+
+
 def _groups(symbols: Array) -> tuple[Array, Array]:
-    return (
-        symbols[PREAMBLE_SYMBOLS:HEAD_SYMBOLS].reshape(-1, HEADER_GROUP + 1),
-        symbols[HEAD_SYMBOLS:].reshape(-1, PAYLOAD_GROUP + 1),
-    )
+    return _header_groups(symbols), _payload_groups(symbols)
 
 
 def assemble(header: Samples, payload: Samples) -> Samples:
@@ -71,11 +98,11 @@ def assemble(header: Samples, payload: Samples) -> Samples:
 
 
 def header_of(symbols: Samples) -> Samples:
-    return _groups(symbols[:HEAD_SYMBOLS])[0][:, :-1].ravel()
+    return _header_groups(symbols)[:, :-1].ravel()
 
 
 def payload_of(symbols: Samples) -> Samples:
-    return _groups(symbols)[1][:, :-1].ravel()
+    return _payload_groups(symbols)[:, :-1].ravel()
 
 
 _HEADER_PILOTS, _PAYLOAD_PILOTS = (g[:, -1] for g in _groups(np.arange(length(MAX_GROUPS))))
@@ -83,9 +110,14 @@ _HEADER_PILOTS, _PAYLOAD_PILOTS = (g[:, -1] for g in _groups(np.arange(length(MA
 HEAD_POSITIONS = np.concatenate([np.arange(PREAMBLE_SYMBOLS), _HEADER_PILOTS]).astype(np.int32)
 HEAD_KNOWN = np.concatenate([PREAMBLE, PILOTS[:HEADER_GROUPS]])
 _POSITIONS = np.concatenate([np.arange(HEAD_SYMBOLS), _PAYLOAD_PILOTS]).astype(np.int32)
+_KNOWN = assemble(
+    *(np.zeros(n, np.complex64) for n in (HEADER_SYMBOLS, MAX_GROUPS * PAYLOAD_GROUP))
+)
+_KNOWN = _KNOWN[_POSITIONS]
 
 
 def known_symbols(header: Samples, groups: int) -> tuple[Array, Samples]:
     """The positions and values of all but the payload."""
-    values = np.concatenate([assemble(header, header[:0]), PILOTS[HEADER_GROUPS:][:groups]])
+    values = _KNOWN[: HEAD_SYMBOLS + groups].copy()
+    _header_groups(values)[:, :-1] = header.reshape(-1, HEADER_GROUP)
     return _POSITIONS[: len(values)], values

@@ -35,8 +35,10 @@ class FrontEnd:
         """The share of the latest samples in a mean that forgets after `horizon`."""
         return min(1, len(latest) / min(self.samples, horizon))
 
-    def __call__(self, samples: Samples) -> Samples:
-        clean = np.empty_like(samples)
+    def __call__(self, samples: Samples, room: Samples) -> int:
+        """Write to the start of `room`, and return how many samples."""
+        direct = not (self._shift or self._resample)
+        clean = room[: len(samples)] if direct else np.empty_like(samples)
         peak, at_limit, not_valid = _kernels.sanitize(samples, clean)
         self.samples += len(samples)
         self._at_limit += (at_limit / 2 / len(clean) - self._at_limit) * self._weight(
@@ -51,4 +53,8 @@ class FrontEnd:
         if self._shift:
             self._dc += (_kernels.moments(clean)[0] - self._dc) * self._weight(clean, _DC_SAMPLES)
             clean = self._shift(clean, self._dc)
-        return self._resample(clean) if self._resample else clean
+        if self._resample:
+            clean = self._resample(clean)
+        if not direct:
+            room[: len(clean)] = clean
+        return len(clean)

@@ -141,9 +141,10 @@ def unpack(raw: bytes) -> Header:
 
 
 _AIR_BITS = 2 * frame.HEADER_SYMBOLS
-_SCRAMBLER = frame.sequence(200_000, _AIR_BITS)
+_SCRAMBLER_START = 200_000
+_SCRAMBLER = frame.sequence(_SCRAMBLER_START, _AIR_BITS)
 _QPSK = Constellation.qam(4)._mapping
-_SIGNS = coding.signs(_SCRAMBLER)
+_SIGNS = frame.signs(_SCRAMBLER_START, _AIR_BITS)
 
 
 @cache

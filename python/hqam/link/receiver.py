@@ -2,7 +2,7 @@
 
 from collections import deque
 from collections.abc import Iterator
-from concurrent.futures import Future, ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor, wait
 from typing import NamedTuple
 
 import numpy as np
@@ -53,24 +53,29 @@ class Receiver:
         # A second thread recovers frames while this one finds the next and decodes the last.
         self._worker = ThreadPoolExecutor(1)
         self._under_way: deque[tuple[_Head, Future[synchronizer.Recovered]]] = deque()
-        self._buffer = np.zeros(4 * (_LONGEST + _PIECE), np.complex64)
+        # The second thread reads frames where they lie, so a full buffer gives way to the other.
+        self._buffer, self._spare = np.zeros((2, 4 * (_LONGEST + _PIECE)), np.complex64)
+        self._reading_spare: list[Future[synchronizer.Recovered]] = []
         # Indices into the buffer. Leading silence lets a frame start at the very first sample.
         self._searched = detector.LOOK_AROUND
         self._filled = 2 * detector.LOOK_AROUND
         self._preambles: deque[detector.Preamble] = deque()
         self._head: _Head | None = None  # of the first of those
 
-    def feed(self, samples: Samples) -> Iterator[Frame]:
+    def feed(self, samples: Samples, more_waiting: bool = False) -> Iterator[Frame]:
+        """With `more_waiting`, the last frames are left under way until the next call."""
         piece = int(_PIECE * min(self.front_end.sps / 2, 8)) - 2
         for start in range(0, len(samples), piece):
-            self._take(self.front_end(samples[start : start + piece]))
+            self._take(self.front_end(samples[start : start + piece], self._room(_PIECE)))
             yield from self._frames(leave=_UNDER_WAY)
-        yield from self._frames(leave=0)
+        if not more_waiting:
+            yield from self._frames(leave=0)
 
     def flush(self) -> Iterator[Frame]:
         """At the end of the input, make what can be made of a frame that is cut off."""
         since = self.symbols_since_frame
-        self._take(np.zeros(_LONGEST, np.complex64))
+        self._room(_LONGEST).fill(0)
+        self._take(_LONGEST)
         self.symbols_since_frame = since
         yield from self._frames(leave=0)
 
@@ -78,9 +83,10 @@ class Receiver:
         self.dropped_headers += 1
         self.why_dropped = reason
 
-    def _take(self, samples: Samples) -> None:
-        self._append(samples)
-        self.symbols_since_frame += len(samples) / 2
+    def _take(self, count: int) -> None:
+        """Go on with the `count` samples that have been written to the room."""
+        self._filled += count
+        self.symbols_since_frame += count / 2
         first = self._searched - detector.LOOK_AROUND
         found, searched = detector.scan(self._buffer[first : self._filled])
         self._searched += searched
@@ -97,7 +103,7 @@ class Receiver:
                 head, self._head = self._head, None
                 self._preambles.popleft()
                 self.symbols_since_frame = (self._filled - end) / 2
-                arguments = span.copy(), head.preamble, head.sent, groups
+                arguments = span, head.preamble, head.sent, groups
                 self._under_way.append(
                     (head, self._worker.submit(self._synchronizer.recover, *arguments))
                 )
@@ -106,16 +112,18 @@ class Receiver:
                 if not self._head:
                     self._preambles.popleft()
 
-    def _append(self, samples: Samples) -> None:
-        if self._filled + len(samples) > len(self._buffer):
+    def _room(self, count: int) -> Samples:
+        if self._filled + count > len(self._buffer):
+            wait(self._reading_spare)
+            self._reading_spare = [future for _, future in self._under_way]
             starts = [self._searched, *(int(each.start) for each in self._preambles)]
             spent = min(starts) - detector.LOOK_AROUND
-            self._buffer[: self._filled - spent] = self._buffer[spent : self._filled]
+            self._spare[: self._filled - spent] = self._buffer[spent : self._filled]
+            self._buffer, self._spare = self._spare, self._buffer
             self._filled -= spent
             self._searched -= spent
             self._preambles = deque(p._replace(start=p.start - spent) for p in self._preambles)
-        self._buffer[self._filled : self._filled + len(samples)] = samples
-        self._filled += len(samples)
+        return self._buffer[self._filled : self._filled + count]
 
     def _read_head(self, span: Samples, preamble: detector.Preamble) -> _Head | None:
         symbols, preamble = self._synchronizer.read_head(span, preamble)

@@ -18,6 +18,7 @@ from .summary import summary
 
 _FRAMES_AVERAGED = 9
 _MER_SYMBOLS = 1024
+_BACKLOG = 1 << 15  # samples in one call, from which on the receiver is taken to be behind
 
 
 class _Quality(NamedTuple):
@@ -57,12 +58,22 @@ class Reception:
         self.busy = False  # in `feed`, where an output may be holding it up
         self._frames = 0
         self._latest: Frame | None = None
-        self._qualities: deque[_Quality] = deque(maxlen=_FRAMES_AVERAGED)
+        self._recent: deque[Frame] = deque(maxlen=_FRAMES_AVERAGED)
 
-    def feed(self, samples: Samples) -> None:
+    def feed(self, samples: Samples, more_waiting: bool = False) -> None:
         self.busy = True
-        self._take(self._receiver.feed(samples))
+        self._take(self._receiver.feed(samples, more_waiting))
         self.busy = False
+
+    def feed_from_buffer(self, samples: Samples) -> int:
+        """Like `feed`, for a block: returns how many samples to consume.
+
+        With a backlog, both threads keep working from one call to the next. One sample stays in the
+        buffer, so that there is a next call even if the stream has ended.
+        """
+        behind = len(samples) >= _BACKLOG
+        self.feed(samples[: len(samples) - behind], more_waiting=behind)
+        return len(samples) - behind
 
     def flush(self) -> None:
         self._take(self._receiver.flush())
@@ -92,8 +103,8 @@ class Reception:
                 if refusal:
                     self._receiver.drop(refusal)
                 self._frames += 1
-                if got.header.groups or not self._qualities:
-                    self._qualities.append(_quality(got))
+                if got.header.groups or not self._recent:
+                    self._recent.append(got)
                 self._latest = got
             if self._on_frame:
                 self._on_frame(got)
@@ -102,13 +113,10 @@ class Reception:
         """See docs/link.md for the keys."""
         receiver = self._receiver
         with self._mutex:
-            latest, medians = (
-                self._latest,
-                map(statistics.median, zip(*self._qualities, strict=True)),
-            )
-            quality = dict.fromkeys(_Quality._fields) | dict(
-                zip(_Quality._fields, medians, strict=False)
-            )
+            latest, recent = self._latest, list(self._recent)
+        medians = map(statistics.median, zip(*map(_quality, recent), strict=True))
+        quality = dict.fromkeys(_Quality._fields)
+        quality.update(zip(_Quality._fields, medians, strict=False))
         c = latest and header.constellation_of(latest.header.shape)
         offset = quality["carrier_offset"]
         report = {
