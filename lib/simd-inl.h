@@ -40,6 +40,15 @@ HWY_INLINE Floats with_sign_flipped_by(Floats value, Floats other) {
   return hn::Xor(value, hn::And(other, hn::SignBit(df)));
 }
 
+// Load a vector that is used several times. Else GCC loads it again for each use.
+HWY_INLINE Floats load_once(const float* from) {
+  Floats loaded = hn::LoadU(df, from);
+#if HWY_ARCH_X86 && HWY_TARGET <= HWY_SSSE3
+  asm("" : "+v"(loaded.raw));
+#endif
+  return loaded;
+}
+
 // Call `body(in, out)` on batches of exactly `Batch` items. The last few items go through the same
 // code in a zero-padded copy, so a result never depends on where an array ends.
 template <size_t Batch, typename In, typename Out, typename Body>

@@ -29,7 +29,7 @@ HWY_INLINE void filter_chunk(const Sample* in, const float* taps, size_t stride,
 #pragma GCC unroll 1
     for (size_t j = 0; j < per_way; ++j, x += 2) {
       Floats loaded[Octets + ways - 1];
-      for (size_t n = 0; n < Octets + ways - 1; ++n) loaded[n] = hn::LoadU(df, x + n * sum_lanes);
+      for (size_t n = 0; n < Octets + ways - 1; ++n) loaded[n] = load_once(x + n * sum_lanes);
       for (size_t m = 0; m < Octets; ++m) {
         const Floats tap = hn::Set(df, taps[(m * per_way + j) * stride]);
         for (size_t w = 0; w < ways; ++w) sums[w] = hn::Add(sums[w], hn::Mul(tap, loaded[m + w]));

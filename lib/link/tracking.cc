@@ -20,7 +20,7 @@ constexpr size_t coarse_wander = 4;
 using by_wander = std::array<double, wanders.size()>;
 
 struct bins {
-  series time, weight;
+  series time, weight;  // Times count from the first known symbol.
   std::vector<phasor> value;
   size_t size() const { return time.size(); }
 };
@@ -113,14 +113,15 @@ bins gather(const sample* symbols, const int32_t* positions, const sample* known
   for (size_t k = 0; k < count;) {
     const size_t first = k;
     sample sum = 0;
-    float weight = 0, times = 0;
+    float weight = 0;
+    int times = 0;
     for (; k < count && positions[k] - positions[first] < bin_symbols; ++k) {
       sum += symbols[positions[k]] * std::conj(known[k]);
       weight += std::norm(known[k]);
       times += positions[k] - positions[first];
     }
     weight = std::max(weight, 1e-6f);
-    bins.time.push_back(positions[first] + double{times} / (k - first));
+    bins.time.push_back(positions[first] - positions[0] + static_cast<double>(times) / (k - first));
     bins.weight.push_back(weight);
     bins.value.push_back(sum / weight);
   }
@@ -170,7 +171,7 @@ track::track(const sample* symbols, const int32_t* positions, const sample* know
   // Where the signal drops out, the floor keeps noise from being blown up without bound.
   const double floor = 1e-3 * *std::max_element(size_of.begin(), size_of.end());
   for (size_t k = 0; k < size; ++k) {
-    knots_.push_back(static_cast<int32_t>(bins.time[k]));
+    knots_.push_back(positions[0] + static_cast<int32_t>(bins.time[k]));
     factors_.emplace_back(turns[k] / std::max(gain[k], floor));
   }
 }

@@ -134,6 +134,10 @@ class _PduLayer(StreamLayer):
         self._layer, self._pdus, self._deframer = layer, pdus, packets.Deframer()
 
     def _unpack(self, block: coding.Block, after_gap: bool) -> None:
-        framed = self.share and self.share.packets
-        found = self._deframer.feed(block.data, after_gap) if framed else [block.data]
+        assert self.share
+        if self.share.packets:
+            found = self._deframer.feed(block.data, after_gap)
+        else:
+            size = coding.block_bytes(self.share.fec)
+            found = [block.data[at : at + size] for at in range(0, len(block.data), size)]
         self._pdus += [(self._layer, packet) for packet in found]

@@ -127,13 +127,10 @@ class LayerCodec:
             decoded = np.empty(count * (self._size + CRC_BYTES), np.uint8)
             signs = frame.signs(self._scrambler_start, air_bits)
             _code(self._fec, self._layer).decode(llrs[:air_bits], signs, decoded)
-        blocks, raw = [], decoded.tobytes()
-        for index, offset in enumerate(range(0, length, self._size)):
-            end = (index + 1) * (self._size + CRC_BYTES)
-            data, crc = (
-                raw[end - CRC_BYTES - self._size : end - CRC_BYTES],
-                raw[end - CRC_BYTES : end],
-            )
-            good = crc == self._crc(offset, data)
+        blocks, raw, size = [], decoded.tobytes(), self._size
+        for index, offset in enumerate(range(0, length, size)):
+            start = offset + index * CRC_BYTES
+            data = raw[start : start + size]
+            good = raw.startswith(self._crc(offset, data), start + size)
             blocks.append(Block(self._position + offset, data[: length - offset], good))
         return blocks

@@ -28,6 +28,7 @@ _GAP_FIELDS = (14,) * 16
 _LAYER_FIELDS = (5, 4, 1, 1, 16, 42, 15)
 _FIELDS = _FRAME_FIELDS + _GAP_FIELDS + _LAYER_FIELDS * coding.MAX_LAYERS
 _SHIFTS = [sum(_FIELDS) - end for end in accumulate(_FIELDS)]
+_PLACES = [(shift, (1 << width) - 1) for shift, width in zip(_SHIFTS, _FIELDS, strict=True)]
 
 
 class Share(NamedTuple):
@@ -83,9 +84,13 @@ def constellation_of(shape: Shape) -> Constellation:
     return Constellation(*axes, labeling=shape.labeling)
 
 
+@lru_cache(maxsize=64)
+def _split(shape: Shape, sizes: tuple[int, ...]) -> tuple[tuple[int, ...], ...]:
+    return _layers.split(constellation_of(shape)._ranked_bits, sizes)
+
+
 def bits_of_layers(header: Header) -> tuple[tuple[int, ...], ...]:
-    ranked = constellation_of(header.shape)._ranked_bits
-    return _layers.split(ranked, tuple(share.bits for share in header.shares))
+    return _split(header.shape, tuple([share.bits for share in header.shares]))
 
 
 def fields_of(header: Header) -> list[int]:
@@ -123,7 +128,7 @@ def _shares(fields: list[int], groups: int) -> Iterator[Share]:
 def unpack(raw: bytes) -> Header:
     """Read a header whose CRC is good. Raises Unusable."""
     packed = int.from_bytes(raw[: -coding.CRC_BYTES])
-    fields = [packed >> at & (1 << width) - 1 for width, at in zip(_FIELDS, _SHIFTS, strict=True)]
+    fields = [packed >> shift & mask for shift, mask in _PLACES]
     version, groups, labeling, i_size, q_size, number, *rest = fields
     if version != VERSION:
         raise Unusable(f"The air format has version {version}, and this release reads {VERSION}.")

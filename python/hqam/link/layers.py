@@ -4,6 +4,8 @@ from array import array
 from bisect import bisect_left, bisect_right
 from collections import deque
 from collections.abc import Callable
+from itertools import groupby
+from operator import attrgetter
 from typing import Any
 
 from . import coding
@@ -33,11 +35,16 @@ class Layer:
         if share.fec != "unknown" and skipped > 0:
             self.lost -= -skipped // coding.block_bytes(share.fec)
         self.share = share
-        for block in frame.blocks(index):
-            self.good += block.good
-            self.lost += not block.good
-            if block.good or self._keep_bad:
-                self._put(block)
+        for good, group in groupby(frame.blocks(index), attrgetter("good")):
+            blocks = list(group)
+            if good:
+                self.good += len(blocks)
+                data = b"".join([block.data for block in blocks])
+                self._put(coding.Block(blocks[0].position, data, True))
+            else:
+                self.lost += len(blocks)
+                for block in blocks if self._keep_bad else ():
+                    self._put(block)
         self.end = max(self.end, share.position + share.length)
         self.end_seen |= share.last
 
@@ -52,6 +59,7 @@ class Layer:
         raise NotImplementedError
 
     def _put(self, block: coding.Block) -> None:
+        """Take one bad block, or a frame's run of good ones joined into one."""
         raise NotImplementedError
 
     def gaps(self) -> list[Gap]:
@@ -138,7 +146,8 @@ class FileLayer(Layer):
 class StreamLayer(Layer):
     """Blocks go out in order, and lost ones are left out.
 
-    `write` gets each block, and whether it follows a gap. With `endless`, a new stream may follow.
+    `write` gets each run of blocks, and whether it follows a gap. With `endless`, a new stream may
+    follow.
     """
 
     def __init__(

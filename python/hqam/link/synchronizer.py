@@ -48,8 +48,9 @@ class Synchronizer:
 def steadied(got: Recovered, c: Constellation) -> Samples:
     """The payload, with the phase followed from symbol to symbol where that helps and is safe."""
     payload = frame.payload_of(got.symbols)
-    trusted = min(sum(c._gaps, ())) > _TRUSTED_SIGMAS * (got.noise_var / 2) ** 0.5
-    if got.wander < _RESTLESS_WANDER or not trusted or not len(payload):
+    if got.wander < _RESTLESS_WANDER or not len(payload):
+        return payload
+    if min(sum(c._gaps, ())) <= _TRUSTED_SIGMAS * (got.noise_var / 2) ** 0.5:
         return payload
     positions, out = np.arange(len(payload), dtype=np.int32), np.empty_like(payload)
     _kernels.Track(payload, positions, c.modulate(c.demodulate(payload))).apply(payload, out)
