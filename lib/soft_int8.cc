@@ -126,17 +126,24 @@ HWY_NOINLINE size_t quick_depth(const quick_plan& plan, const Sample* samples, s
   const size_t end = (count - std::min(count, 16 / width)) / per_vector * per_vector;
   // Rows of 8 bytes keep pace with the samples. If they lie just ahead of them within a page, the
   // processor takes each load for one of the last store, and slows down. Not so backwards.
-  const bool direct = groups == 1 && width == 8;
+  const bool direct = width == 8 * groups;
   const size_t lead =
       (reinterpret_cast<uintptr_t>(llrs) - reinterpret_cast<uintptr_t>(samples)) % 4096;
-  const bool backwards = direct && lead < 1024;
+  const bool backwards = direct && groups == 1 && lead < 1024;
+  // Rows of 16 bytes come out in order if each sample is paired with the one half a vector on.
+  HWY_ALIGN int32_t sources[lanes];
+  for (size_t n = 0; n < lanes; ++n) {
+    sources[n] = direct ? n / 4 * 2 + n / 2 % 2 * per_vector + n % 2 : n;
+  }
+  const auto paired = hn::SetTableIndices(df, sources);
   for (size_t done = 0; done < end; done += tile) {
     const size_t length = std::min(tile, end - done),
                  first = backwards ? end - done - length : done;
     const size_t last = first + length, stride = backwards ? -per_vector : per_vector;
     Floats sum = hn::Zero(df);
     for (size_t s = backwards ? last - per_vector : first; s - first < length; s += stride) {
-      const Floats y = hn::LoadU(df, reinterpret_cast<const float*>(samples + s));
+      Floats y = hn::LoadU(df, reinterpret_cast<const float*>(samples + s));
+      if constexpr (groups == 2) y = hn::TableLookupLanes(y, paired);
       sum = hn::Add(sum, y);
       Floats r[Depth + 1], llr[4 * groups];
       Floats size[Depth];
@@ -165,7 +172,7 @@ HWY_NOINLINE size_t quick_depth(const quick_plan& plan, const Sample* samples, s
         }
         if (inverted)
           row = hn::Sub(hn::Xor(row, hn::LoadDup128(d8, flips)), hn::LoadDup128(d8, flips));
-        hn::StoreU(row, d8, direct ? llrs + 8 * s : rows[k]);
+        hn::StoreU(row, d8, direct ? llrs + 8 * groups * s + k * sizeof rows[k] : rows[k]);
       }
       if (direct) continue;
       // Each copy runs over into the next row, which is written later.

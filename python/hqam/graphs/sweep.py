@@ -22,6 +22,8 @@ from .run import run
 
 FIRST_BATCH, LARGEST_BATCH = 1 << 18, 1 << 24
 ROUND_BATCHES = 64  # the most that one point has under way, which bounds the memory
+# Handovers between the five threads cost a third of the time at the blocks' own buffer size.
+LARGEST_CALL = 1 << 19
 CONFIDENCE = 0.95
 
 
@@ -70,6 +72,8 @@ def _count_errors(batch: _Batch) -> Array:
     source = array_source(words)
     chain = [modulator(c), awgn(batch.esn0_db, 1, seeds[1], signal_power=c._energy), demodulator(c)]
     meter = ber_meter(c, delay=0, interval=LARGEST_BATCH)
+    for block in (*chain, meter):
+        block._reserve(max(block._reserved, min(LARGEST_CALL, batch.symbols // 16)))
     graph = gr.top_block()
     graph.connect(source, *chain, (meter, 1))
     graph.connect(source, (meter, 0))

@@ -54,7 +54,7 @@ class Receiver:
         self._worker = ThreadPoolExecutor(1)
         self._under_way: deque[tuple[_Head, Future[synchronizer.Recovered]]] = deque()
         # The second thread reads frames where they lie, so a full buffer gives way to the other.
-        self._buffer, self._spare = np.zeros((2, 4 * (_LONGEST + _PIECE)), np.complex64)
+        self._buffer, self._spare = np.zeros((2, 2 * (_LONGEST + _PIECE)), np.complex64)
         self._reading_spare: list[Future[synchronizer.Recovered]] = []
         # Indices into the buffer. Leading silence lets a frame start at the very first sample.
         self._searched = detector.LOOK_AROUND
