@@ -129,6 +129,23 @@ def test_a_layer_with_no_output_is_not_decoded_and_symbols_are_equalised():
     assert abs(symbols.items[:, None] - C.points).min(axis=1).max() < 0.01
 
 
+@pytest.mark.parametrize("kind", ["stream", "pdu"])
+def test_frames_under_way_come_out_when_the_stream_ends_on_a_backlog(kind):
+    data, graph, rx = random_bytes(30_000), gr.top_block(), hqam.link_rx([kind])
+    sink, store = Sink(np.uint8), blocks.message_debug()
+    # All three frames reach the receiver in one call.
+    graph.connect(_streams.array_source(transmit(C, [data.tobytes()], fec="none")), rx)
+    if kind == "stream":
+        graph.connect(rx, sink)
+        run(graph)
+        assert np.array_equal(sink.items, data)
+    else:
+        graph.msg_connect(rx, "pdu0", store, "store")
+        run(graph)
+        got = [pmt.u8vector_elements(pmt.cdr(message)) for message in messages(store)]
+        assert got == [data[at : at + 1020].tolist() for at in range(0, len(data), 1020)]
+
+
 def test_an_endless_source_stops_when_the_output_does():
     tx = hqam.link_tx(C, continuous=True)
     endless = source([1], np.uint8, repeat=True)

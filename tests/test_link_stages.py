@@ -92,6 +92,30 @@ def test_the_tracker_adapts_to_noise_and_to_phase_noise(esn0_db, wander_deg, lim
     assert track.frequency == pytest.approx(1e-3 / (2 * np.pi), abs=1e-5)
 
 
+def test_the_tracker_is_straight_between_pilots_and_level_beyond_them(target):
+    positions, rng = np.int32([40, 75, 511, 544, 1024, 1100, 2300]), np.random.default_rng(7)
+    got = (1 + oracle.noise(2500, 0.05, rng)).astype(np.complex64)
+    ones, factors = np.ones(2500, np.complex64), np.empty(2500, np.complex64)
+    _kernels.Track(got, positions, ones[positions]).apply(ones, factors)
+    assert len(set(factors[positions])) == len(positions)
+    expected = np.interp(np.arange(2500), positions, factors[positions])
+    np.testing.assert_allclose(factors, expected, atol=1e-6)
+
+
+def test_the_tracker_is_not_swayed_by_the_frame_before():
+    sent = random_qpsk(3000)
+    got = (sent + oracle.noise(3000, 0.1, np.random.default_rng(8))).astype(np.complex64)
+
+    def corrected(every):
+        positions, out = np.arange(0, 3000, every, np.int32), np.empty_like(got)
+        _kernels.Track(got, positions, sent[positions]).apply(got, out)
+        return out.tobytes()
+
+    first = corrected(65)
+    assert corrected(65) == first != corrected(66)
+    assert corrected(65) == first
+
+
 def equalized(symbols, positions, known):
     out = np.empty(len(symbols) - 20, np.complex64)
     _kernels.equalize(symbols.astype(np.complex64), positions, known[positions], out)

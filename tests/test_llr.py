@@ -144,3 +144,12 @@ def test_int8_does_not_depend_on_where_its_output_lies(target):
     samples[[3, 700]] = np.nan
     outs = (room[at : at + 8008].reshape(-1, 8) for at in range(0, 4096, 500))
     assert len({c.llr(samples, 0.01, dtype=np.int8, out=out).tobytes() for out in outs}) == 1
+
+
+@pytest.mark.parametrize("labeling", ["gray", "dvb"])
+def test_int8_rows_of_the_highest_order_keep_their_samples_order(target, labeling):
+    c = Constellation.qam(65536, labeling=labeling)
+    table, noise_var = oracle.points(c.i_gains, c.q_gains, labeling), c.i_gains[-1] ** 2
+    samples = oracle.scattered(table, 27)
+    expected = np.clip(oracle.llrs(table, samples, noise_var, "maxlog"), -127, 127)
+    assert abs(c.llr(samples, noise_var, dtype=np.int8) - expected).max() <= 0.6

@@ -256,6 +256,11 @@ class Constellation:
         )
 
     @property
+    def _closest(self) -> float:
+        """The least distance between two points."""
+        return 2 * min(sum(self._gaps, ()))
+
+    @property
     def _energy(self) -> float:
         return sum(gain * gain for gain in self.i_gains + self.q_gains)
 

@@ -65,8 +65,6 @@ def rates(args: argparse.Namespace, known_samp_rate_hz: float | None = None) -> 
         raise UsageError("--samp-rate is not --sym-rate times --sps. Give only two of them.")
     if sym and not samp and not sps and args.kind == "hackrf":
         samp = min(max(HACKRF_OFFSET_SPS * sym, DEFAULT_SAMP_RATE_HZ), HACKRF_MAX_RATE_HZ)
-    if sym and not samp and not sps and args.kind == "file" and "outputs" in args:
-        raise UsageError("The recording does not say its sample rate. Give --samp-rate, or --sps.")
     sps = sps or (samp / sym if samp and sym else DEFAULT_SPS)
     samp = sym * sps if sym else samp or (None if args.kind == "file" else DEFAULT_SAMP_RATE_HZ)
     offset = HACKRF_OFFSET if args.kind == "hackrf" and sps >= HACKRF_OFFSET_SPS else 0

@@ -90,8 +90,7 @@ def points(axes: Any, c: Constellation) -> None:
     size = min(5, 70 / 2 ** max(map(len, c._axes)))
     axes.plot(table.real, table.imag, "o", color="black", ms=size, mew=0)
     reach = 1.2 * max(table.real.max(), table.imag.max())
-    closest = min(np.diff(levels(gains)).min() for gains in c._axes if gains)
-    if closest > reach * width / 36:
+    if c._closest > reach * width / 36:
         style = {"ha": "center", "fontsize": 8, "textcoords": "offset points", "xytext": (0, 5)}
         for word, point in enumerate(table):
             axes.annotate(f"{word:0{width}b}", (point.real, point.imag), **style)

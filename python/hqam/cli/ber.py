@@ -11,12 +11,11 @@ from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
 from ..constellation import Constellation
+from ..graphs import MAX_SYMBOLS, MIN_ERRORS
 from . import _options, _output, _plots, _workers
 
 if TYPE_CHECKING:
     from ..graphs.sweep import BerPoint
-
-MIN_ERRORS, MAX_SYMBOLS = 100, 20_000_000
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -8,7 +8,6 @@ import argparse
 import numpy as np
 
 from .._arrays import Array
-from .._gains import levels
 from . import _files, _modem, _options, _recordings
 from ._output import note
 
@@ -53,8 +52,7 @@ def run(args: argparse.Namespace) -> None:
     iq_format = _recordings.format_of(args.output, args.iq_format)
     step = _recordings.resolution(iq_format)
     c = _modem.scaled(args, integers=step > 0)
-    axes = [levels(gains) for gains in c._axes if gains]
-    if step and any(np.diff(axis).min() <= step or axis.max() > 1 - step for axis in axes):
+    if step and (c._closest <= step or max(map(sum, c._axes)) > 1 - step):
         raise _options.UsageError(
             f"In {iq_format}, these points would merge or clip. Use cf32, or change --rms."
         )

@@ -90,10 +90,12 @@ def run(args: argparse.Namespace) -> int:
     recording = None
     if args.kind == "file":
         recording = _recordings.open_recording(args.file, args.iq_format)
-        first, rates = (
-            source(np.complex64, recording.read),
-            _air.rates(args, recording.samp_rate_hz),
-        )
+        if args.sym_rate and not (args.sps or args.samp_rate or recording.samp_rate_hz):
+            raise _options.UsageError(
+                "The recording does not say its sample rate. Give --samp-rate, or --sps."
+            )
+        first = source(np.complex64, recording.read)
+        rates = _air.rates(args, recording.samp_rate_hz)
     else:
         radio, rates = _air.open_radio(args, transmit=False)
         first = radio.block

@@ -18,6 +18,7 @@ from ..blocks.ber_meter import ber_meter
 from ..blocks.demodulator import demodulator
 from ..blocks.modulator import modulator
 from ..constellation import Constellation
+from . import MAX_SYMBOLS, MIN_ERRORS
 from .run import run
 
 FIRST_BATCH, LARGEST_BATCH = 1 << 18, 1 << 24
@@ -109,8 +110,8 @@ def simulate_ber(
     esn0_db: ArrayLike,
     *,
     symbols: int | None = None,
-    min_errors: int = 100,
-    max_symbols: int = 20_000_000,
+    min_errors: int = MIN_ERRORS,
+    max_symbols: int = MAX_SYMBOLS,
     seed: int | None = None,
     executor: Executor | None = None,
     progress: Callable[[list[BerPoint]], object] | None = None,

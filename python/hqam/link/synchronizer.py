@@ -50,7 +50,7 @@ def steadied(got: Recovered, c: Constellation) -> Samples:
     payload = frame.payload_of(got.symbols)
     if got.wander < _RESTLESS_WANDER or not len(payload):
         return payload
-    if min(sum(c._gaps, ())) <= _TRUSTED_SIGMAS * (got.noise_var / 2) ** 0.5:
+    if c._closest / 2 <= _TRUSTED_SIGMAS * (got.noise_var / 2) ** 0.5:
         return payload
     positions, out = np.arange(len(payload), dtype=np.int32), np.empty_like(payload)
     _kernels.Track(payload, positions, c.modulate(c.demodulate(payload))).apply(payload, out)
