@@ -10,7 +10,7 @@ import link_trials
 from gnuradio import gr
 from gnuradio.hqam import _kernels
 from matplotlib.figure import Figure
-from timing import Trial, medians
+from timing import Trial, medians, theft_meter
 
 GROUPS = {"kernels": kernel_trials, "blocks": block_trials, "link": link_trials}
 KERNELS = ("demodulate", "modulate", "llr int8", "llr float32")
@@ -78,8 +78,11 @@ def main() -> None:
     speed: dict[str, float] = {}
     for group in [args.only] if args.only else GROUPS:
         trials: dict[str, Trial] = GROUPS[group].trials()
+        stolen = theft_meter()
         measured = {name: value / 1e6 for name, value in medians(trials, args.rounds).items()}
-        print(f"\n{group}: millions a second, median of {args.rounds}")
+        print(
+            f"\n{group}: millions a second, median of {args.rounds}; {stolen():.0%} of CPU stolen"
+        )
         print(*(f"  {name:40}{figure(value):>8}" for name, value in measured.items()), sep="\n")
         speed |= measured
     print(f"\n{'Ratios':72}{'measured':>8}{'target':>8}")
