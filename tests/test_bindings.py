@@ -36,10 +36,18 @@ CALLS = {
 }
 
 
-def recover(positions, start):
-    known, out = np.ones((2, len(positions)), np.complex64)
+def recover(positions, start=0, unknown=0):
+    known, out = np.ones(len(positions), np.complex64), np.empty(unknown, np.complex64)
     kernel = _kernels.Synchronizer(np.ones(128, "f"), 300)
-    kernel.recover(samples(), (start, 0, False), positions, known, out)
+    return kernel.recover(samples(), (start, 0, False), positions, known, out)
+
+
+def test_a_frame_under_way_keeps_its_arrays_and_its_synchronizer():
+    positions = [*range(300), 20_000]
+    for _ in range(20):
+        recover(np.int32(positions), unknown=19_700)  # Dropped at once, while the thread works.
+    results = {recover(np.int32(positions), unknown=19_700).result() for _ in range(3)}
+    assert len(results) == 1
 
 
 def arrays_in(arguments):
@@ -111,6 +119,8 @@ def test_an_output_that_is_wrong_in_length_read_only_or_overlapping_is_refused(n
         lambda: recover(np.arange(100, dtype="i"), start=0),
         lambda: recover(np.arange(299, dtype="i"), start=0),
         lambda: recover(np.arange(300, dtype="i"), start=np.nan),
+        lambda: recover(np.arange(1, 301, dtype="i"), unknown=1),
+        lambda: recover(np.int32([*range(300), 310]), unknown=9),
         lambda: _kernels.ConvolutionalCode(1, [28]),
         lambda: _kernels.ConvolutionalCode(1, [-1]),
         lambda: _kernels.use_target("abacus"),

@@ -142,15 +142,16 @@ def test_the_equaliser_undoes_echoes_and_the_transmitters_flaws(target):
 @pytest.mark.parametrize("clock_ppm", [-200, 50])
 def test_the_synchronizer_needs_no_earlier_frame(target, clock_ppm):
     header = random_qpsk(frame.HEADER_SYMBOLS)
-    sent = frame.assemble(header, random_qpsk(frame.MAX_GROUPS * frame.PAYLOAD_GROUP, seed=1))
+    payload = random_qpsk(frame.MAX_GROUPS * frame.PAYLOAD_GROUP, seed=1)
+    sent = frame.assemble(header, payload)
     flaws = {"dc_db": -10, "imbalance_db": 1, "imbalance_deg": 5, "echo_db": -15}
     channel = Channel(30, delay=20, clock_ppm=clock_ppm, carrier=0.1, **flaws)
     samples = channel(pulses.Resampler.shaping(2)(np.pad(sent, (0, 64))), np.random.default_rng(0))
     rough = detector.Preamble(2 * (16 + 20) + 0.1, 0.0501, mirrored=False)
     synchronizer = Synchronizer()
     _, closer = synchronizer.read_head(samples, rough)
-    got = synchronizer.recover(samples, closer, header, frame.MAX_GROUPS)
-    assert error_db(got.symbols, sent) < -29
+    got = synchronizer.recover(samples, closer, header, frame.MAX_GROUPS)()
+    assert error_db(got.payload, payload) < -29
     assert (got.clock * 1e6, got.frequency) == pytest.approx((clock_ppm, 0.1), rel=0.01)
 
 

@@ -173,7 +173,7 @@ recovered synchronizer::refine(const frame_samples& frame, const known_symbols& 
 }
 
 recovered synchronizer::recover(const frame_samples& frame, const known_symbols& known,
-                                sample* out) {
+                                sample* payload) {
   const auto [mean, power] = measure(frame.samples, frame.size);
   link::radio warm = radio_, cold;
   cold.dc = sample(mean);
@@ -181,16 +181,21 @@ recovered synchronizer::recover(const frame_samples& frame, const known_symbols&
   const double chance = std::abs(power - std::norm(mean)) / frame.size;
   if (!(std::norm(warm.dc - cold.dc) < 36 * chance)) warm.dc = cold.dc;
 
-  recovered result = refine(frame, known, warm, out);
+  symbols_.resize(known.length());
+  recovered result = refine(frame, known, warm, symbols_.data());
   if (!result.healthy && warm.confirmed) {
     std::vector<sample> symbols(known.length());
     const recovered afresh = refine(frame, known, cold, symbols.data());
     if (afresh.healthy || afresh.noise_var < result.noise_var) {
-      std::copy(symbols.begin(), symbols.end(), out);
+      symbols_.swap(symbols);
       result = afresh;
     }
   }
   if (result.healthy) radio_ = result.radio;
+  for (size_t k = head_; k < known.count; ++k) {
+    payload =
+        std::copy(&symbols_[known.positions[k - 1] + 1], &symbols_[known.positions[k]], payload);
+  }
   return result;
 }
 

@@ -54,8 +54,9 @@ class synchronizer {
   // closely. `known` ends with the head, and starts with the whole preamble.
   acquisition read_head(const frame_samples& frame, const known_symbols& known, sample* out) const;
 
-  // Write the frame's symbols. `known` starts with the whole head. One call at a time.
-  recovered recover(const frame_samples& frame, const known_symbols& known, sample* out);
+  // Write the frame's symbols that are not known. `known` starts with the whole head. One call at
+  // a time.
+  recovered recover(const frame_samples& frame, const known_symbols& known, sample* payload);
 
  private:
   class pass;
@@ -68,6 +69,7 @@ class synchronizer {
   std::vector<float> rows_;
   size_t head_;
   link::radio radio_;
+  std::vector<sample> symbols_;  // of the frame being recovered
 };
 
 }  // namespace gr::hqam::link

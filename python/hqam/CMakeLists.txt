@@ -6,7 +6,8 @@ endif()
 pybind11_add_module(_kernels NO_EXTRAS
   bindings/bits.cc bindings/link.cc bindings/modem.cc bindings/module.cc bindings/soft.cc)
 target_include_directories(_kernels PRIVATE ${PROJECT_SOURCE_DIR}/lib)
-target_link_libraries(_kernels PRIVATE gnuradio-hqam)
+find_package(Threads REQUIRED)
+target_link_libraries(_kernels PRIVATE gnuradio-hqam Threads::Threads)
 
 # There is no gnuradio/__init__.py: GNU Radio's own finds this folder by extend_path.
 set(package ${HQAM_PYTHON_DIR}/gnuradio/hqam)

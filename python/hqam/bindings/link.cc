@@ -10,6 +10,7 @@
 #include "link/equalizer.h"
 #include "link/synchronizer.h"
 #include "link/tracking.h"
+#include "link/worker.h"
 
 namespace gr::hqam::bindings {
 namespace {
@@ -144,6 +145,8 @@ void bind_estimators(py::module_& module) {
 
 using preamble = std::tuple<double, double, bool>;  // start, frequency, mirrored
 
+constexpr size_t max_frame_symbols = 1 << 20;
+
 // The checked arguments that both of the synchronizer's methods take.
 struct frame_arguments {
   frame_arguments(const py::buffer& samples, const preamble& at, const py::buffer& positions,
@@ -154,11 +157,12 @@ struct frame_arguments {
         to(out, "out"),
         frame{from.data(), from.size(), {std::get<0>(at), std::get<1>(at), std::get<2>(at), 0}},
         symbols{places.data(), sent.data(), places.size()} {
-    check_known(places, sent, to.size());
-    to.require_output(symbols.length(), from, sent, places);
+    check_known(places, sent, max_frame_symbols);
     require(std::abs(frame.preamble.start) < 1e9 && symbols.count >= link::preamble_samples / 2,
             "The preamble is out of range.");
   }
+
+  void require_output(size_t count) const { to.require_output(count, from, sent, places); }
 
   const input from, sent;
   const array<const int32_t> places;
@@ -167,36 +171,67 @@ struct frame_arguments {
   const link::known_symbols symbols;
 };
 
+// Recovers frames on a thread that never needs the GIL.
+struct synchronizer : link::synchronizer {
+  using link::synchronizer::synchronizer;
+  link::worker<link::recovered> worker;
+};
+
+// A frame under way. It holds on to the arrays until the thread is done with them.
+struct recovery : frame_arguments {
+  using frame_arguments::frame_arguments;
+  ~recovery() {
+    if (result.valid()) result.wait();
+  }
+  std::shared_future<link::recovered> result;
+};
+
 void bind_synchronizer(py::module_& module) {
   using buffer = const py::buffer&;
-  using link::synchronizer;
   module.attr("TAPS_BEFORE") = link::taps_before;
   module.attr("TAPS_AFTER") = link::taps_after;
   module.attr("MAX_CLOCK") = link::max_clock;
+  py::class_<recovery>(module, "Recovery", py::module_local())
+      .def("result", [](const recovery& self) {
+        unlocked released;
+        const link::recovered& got = self.result.get();
+        return std::tuple(got.noise_var, got.frequency, got.wander, got.radio.clock);
+      });
   py::class_<synchronizer>(module, "Synchronizer", py::module_local())
       .def(py::init([](buffer bank, uint16_t head) {
         const array<const float> rows(bank, "bank");
         bank_of(rows, link::max_taps);
         require(head >= link::preamble_samples / 2, "The head is shorter than its preamble.");
-        return synchronizer({rows.data(), rows.data() + rows.size()}, head);
+        return std::make_unique<synchronizer>(std::vector(rows.data(), rows.data() + rows.size()),
+                                              head);
       }))
       .def("read_head",
            [](const synchronizer& self, buffer samples, const preamble& at, buffer positions,
               buffer known, buffer out) {
              const frame_arguments checked(samples, at, positions, known, out);
-             require(checked.to.size() == self.head(), "The known symbols must end with the head.");
+             require(checked.symbols.length() == self.head(),
+                     "The known symbols must end with the head.");
+             checked.require_output(self.head());
              unlocked released;
              const auto closer = self.read_head(checked.frame, checked.symbols, checked.to.data());
              return preamble(closer.start, closer.frequency, closer.mirrored);
            })
-      .def("recover", [](synchronizer& self, buffer samples, const preamble& at, buffer positions,
-                         buffer known, buffer out) {
-        const frame_arguments checked(samples, at, positions, known, out);
-        require(checked.symbols.count >= self.head(), "The whole head must be known.");
-        unlocked released;
-        const auto got = self.recover(checked.frame, checked.symbols, checked.to.data());
-        return std::tuple(got.noise_var, got.frequency, got.wander, got.radio.clock);
-      });
+      .def(
+          "recover",
+          [](synchronizer& self, buffer samples, const preamble& at, buffer positions, buffer known,
+             buffer out) {
+            auto job = std::make_unique<recovery>(samples, at, positions, known, out);
+            const link::known_symbols& symbols = job->symbols;
+            require(symbols.count >= self.head() &&
+                        size_t(symbols.positions[self.head() - 1]) < self.head(),
+                    "The whole head must be known.");
+            job->require_output(symbols.length() - symbols.count);
+            job->result = self.worker.submit([&self, &job = *job] {
+              return self.recover(job.frame, job.symbols, job.to.data());
+            });
+            return job;
+          },
+          py::keep_alive<0, 1>());
 }
 
 // Both methods take any number of whole blocks.

@@ -78,12 +78,8 @@ def _header_groups(symbols: Array) -> Array:
     return symbols[PREAMBLE_SYMBOLS:HEAD_SYMBOLS].reshape(-1, HEADER_GROUP + 1)
 
 
-def _payload_groups(symbols: Array) -> Array:
-    return symbols[HEAD_SYMBOLS:].reshape(-1, PAYLOAD_GROUP + 1)
-
-
 def _groups(symbols: Array) -> tuple[Array, Array]:
-    return _header_groups(symbols), _payload_groups(symbols)
+    return _header_groups(symbols), symbols[HEAD_SYMBOLS:].reshape(-1, PAYLOAD_GROUP + 1)
 
 
 def assemble(header: Samples, payload: Samples) -> Samples:
@@ -99,10 +95,6 @@ def assemble(header: Samples, payload: Samples) -> Samples:
 
 def header_of(symbols: Samples) -> Samples:
     return _header_groups(symbols)[:, :-1].ravel()
-
-
-def payload_of(symbols: Samples) -> Samples:
-    return _payload_groups(symbols)[:, :-1].ravel()
 
 
 _HEADER_PILOTS, _PAYLOAD_PILOTS = (g[:, -1] for g in _groups(np.arange(length(MAX_GROUPS))))

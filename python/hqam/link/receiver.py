@@ -2,7 +2,6 @@
 
 from collections import deque
 from collections.abc import Iterator
-from concurrent.futures import Future, ThreadPoolExecutor, wait
 from typing import NamedTuple
 
 import numpy as np
@@ -49,13 +48,12 @@ class Receiver:
         self.dropped_headers = 0  # a good CRC, but values that make no sense
         self.why_dropped = ""
         self.symbols_since_frame = np.inf
+        # Its thread recovers frames while this one finds the next and decodes the last.
         self._synchronizer = synchronizer.Synchronizer()
-        # A second thread recovers frames while this one finds the next and decodes the last.
-        self._worker = ThreadPoolExecutor(1)
-        self._under_way: deque[tuple[_Head, Future[synchronizer.Recovered]]] = deque()
+        self._under_way: deque[tuple[_Head, synchronizer.Recovery]] = deque()
         # The second thread reads frames where they lie, so a full buffer gives way to the other.
         self._buffer, self._spare = np.zeros((2, 2 * (_LONGEST + _PIECE)), np.complex64)
-        self._reading_spare: list[Future[synchronizer.Recovered]] = []
+        self._reading_spare: list[synchronizer.Recovery] = []
         # Indices into the buffer. Leading silence lets a frame start at the very first sample.
         self._searched = detector.LOOK_AROUND
         self._filled = 2 * detector.LOOK_AROUND
@@ -103,10 +101,8 @@ class Receiver:
                 head, self._head = self._head, None
                 self._preambles.popleft()
                 self.symbols_since_frame = (self._filled - end) / 2
-                arguments = span, head.preamble, head.sent, groups
-                self._under_way.append(
-                    (head, self._worker.submit(self._synchronizer.recover, *arguments))
-                )
+                recovery = self._synchronizer.recover(span, head.preamble, head.sent, groups)
+                self._under_way.append((head, recovery))
             else:
                 self._head = self._read_head(span, self._preambles[0]._replace(start=start - first))
                 if not self._head:
@@ -114,8 +110,9 @@ class Receiver:
 
     def _room(self, count: int) -> Samples:
         if self._filled + count > len(self._buffer):
-            wait(self._reading_spare)
-            self._reading_spare = [future for _, future in self._under_way]
+            for recovery in self._reading_spare:
+                recovery()
+            self._reading_spare = [recovery for _, recovery in self._under_way]
             starts = [self._searched, *(int(each.start) for each in self._preambles)]
             spent = min(starts) - detector.LOOK_AROUND
             self._spare[: self._filled - spent] = self._buffer[spent : self._filled]
@@ -139,8 +136,8 @@ class Receiver:
 
     def _frames(self, leave: int) -> Iterator[Frame]:
         while len(self._under_way) > leave:
-            head, future = self._under_way.popleft()
-            got = future.result()
+            head, recovery = self._under_way.popleft()
+            got = recovery()
             payload = synchronizer.steadied(got, header.constellation_of(head.header.shape))
             yield Frame(
                 head.header,

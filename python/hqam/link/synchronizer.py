@@ -1,5 +1,6 @@
 """From a frame's samples to its symbols. lib/link/synchronizer.h does the work."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -21,11 +22,15 @@ _TRUSTED_SIGMAS = 2
 
 
 class Recovered(NamedTuple):
-    symbols: Samples  # the whole frame
+    payload: Samples
     noise_var: float
     frequency: float  # in turns a symbol
     wander: float  # of the phase
     clock: float
+
+
+# Waits for a frame that the second thread is recovering.
+Recovery = Callable[[], Recovered]
 
 
 class Synchronizer:
@@ -38,16 +43,19 @@ class Synchronizer:
         closer = self._kernel.read_head(samples, at, frame.HEAD_POSITIONS, frame.HEAD_KNOWN, head)
         return head, Preamble(*closer)
 
-    def recover(self, samples: Samples, at: Preamble, header: Samples, groups: int) -> Recovered:
-        """`samples` span the frame, LEAD and TRAIL; `header` has its symbols as sent."""
-        symbols = np.empty(frame.length(groups), np.complex64)
-        known = frame.known_symbols(header, groups)
-        return Recovered(symbols, *self._kernel.recover(samples, at, *known, symbols))
+    def recover(self, samples: Samples, at: Preamble, header: Samples, groups: int) -> Recovery:
+        """Start on a frame. `header` has its symbols as sent.
+
+        `samples` span the frame, LEAD and TRAIL, and must stay as they are until it is recovered.
+        """
+        payload = np.empty(groups * frame.PAYLOAD_GROUP, np.complex64)
+        job = self._kernel.recover(samples, at, *frame.known_symbols(header, groups), payload)
+        return lambda: Recovered(payload, *job.result())
 
 
 def steadied(got: Recovered, c: Constellation) -> Samples:
     """The payload, with the phase followed from symbol to symbol where that helps and is safe."""
-    payload = frame.payload_of(got.symbols)
+    payload = got.payload
     if got.wander < _RESTLESS_WANDER or not len(payload):
         return payload
     if c._closest / 2 <= _TRUSTED_SIGMAS * (got.noise_var / 2) ** 0.5:
