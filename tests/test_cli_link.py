@@ -91,6 +91,13 @@ def test_ctrl_c_keeps_what_has_arrived_and_reports(folder):
     assert (folder / "a").read_bytes()[:4056] == BASE[:4056]
 
 
+def test_a_frame_that_is_cut_off_still_gives_its_whole_blocks(folder):
+    samples = transmit(Constellation.qam(4), [BASE[:4080]], fec="none")
+    result = hqam("rx", "a", input=samples[: len(samples) * 2 // 3].tobytes())
+    assert result.returncode == 3
+    assert (folder / "a").read_bytes() == BASE[:2040] + bytes(2040)
+
+
 def test_nothing_received_names_the_cause_and_keeps_the_old_file(folder):
     result = hqam("rx", "base", input=bytes(800_000))
     assert_one_line(result, 1, "Nothing was received", "all zeros")
