@@ -1,7 +1,9 @@
 import itertools
+import time
 
 import numpy as np
 import oracle
+import pmt
 import pytest
 from gnuradio import blocks, gr, hqam
 from gnuradio.hqam import Constellation
@@ -80,6 +82,22 @@ def test_buffers_are_large_on_both_sides_unless_low_latency_is_asked(low_latency
         zeros.rewind()
         run(graph)
         assert (max(calls) >= 2**17) == large
+
+
+@pytest.mark.parametrize("format", FORMATS)
+@pytest.mark.parametrize("order", [2, 16, 256])
+def test_no_item_leaves_before_its_tag(order, format):
+    class held_up(hqam.demodulator):
+        def general_work(self, inputs, outputs):
+            result = super().general_work(inputs, outputs)
+            # As when this thread loses its core while the sink is awake.
+            last.block._post(pmt.intern("system"), pmt.cons(pmt.intern("done"), pmt.from_long(0)))
+            time.sleep(0.02)
+            return result
+
+    tagged, last = source(np.zeros(8), np.complex64, [0]), Sink(np.uint8)
+    run_chain(tagged, held_up(Constellation.qam(order), format), last)
+    assert last.tags == [(0, 0)]
 
 
 def test_a_second_run_starts_on_a_byte_boundary():

@@ -141,6 +141,9 @@ class Demapper(_Converter):
         self.consume_each(count)
 
     def _produce(self, outputs: list[Array]) -> int:
+        if not self._moves_tags:
+            # The scheduler copies the tags after this call. Items produced now could outrun them.
+            return len(outputs[0])
         for port, items in enumerate(outputs):
             self.produce(port, len(items))
         return CALLED_PRODUCE
