@@ -74,6 +74,26 @@ def test_ctrl_c_while_numpy_loads_gets_one_line():
     assert_one_line(result, 130, "Interrupted")
 
 
+@pytest.mark.parametrize(
+    ("kind", "status", "phrase"), [("ImportError", 130, "Interrupted"), ("ValueError", 1, "spoilt")]
+)
+def test_only_a_failed_import_is_put_down_to_ctrl_c(kind, status, phrase):
+    result = python(f"""
+        import sys
+        from gnuradio.hqam.cli import main, show
+
+        def run(args):
+            try:
+                raise KeyboardInterrupt
+            finally:
+                raise {kind}("The file is spoilt.")
+
+        show.run = run
+        sys.exit(main(["show"]))
+    """)
+    assert_one_line(result, status, phrase)
+
+
 def test_a_quick_repeat_does_not_cut_the_cleaning_up_short():
     result = python("""
         import signal, time

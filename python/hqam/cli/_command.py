@@ -86,7 +86,7 @@ def run(argv: Sequence[str] | None) -> int:
         note(f"This needs the Python package {error.name}. 'hqam doctor' says how to get it.")
         return FAILED
     except (ValueError, ImportError) as error:
-        if _stems_from_interrupt(error):
+        if isinstance(error, ImportError) and _stems_from_interrupt(error):
             raise KeyboardInterrupt from None
         note(str(error), error)
         return FAILED
