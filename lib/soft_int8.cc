@@ -124,16 +124,16 @@ HWY_NOINLINE size_t quick_depth(const quick_plan& plan, const Sample* samples, s
   const Floats last_slope = hn::Mul(hn::Set(df, 4), gain[Depth - 1]);
 
   const size_t end = (count - std::min(count, 16 / width)) / per_vector * per_vector;
+  const bool direct = width == 8 * groups;  // The rows fill their vectors.
   // Rows of 8 bytes keep pace with the samples. If they lie just ahead of them within a page, the
   // processor takes each load for one of the last store, and slows down. Not so backwards.
-  const bool direct = width == 8 * groups;
   const size_t lead =
       (reinterpret_cast<uintptr_t>(llrs) - reinterpret_cast<uintptr_t>(samples)) % 4096;
   const bool backwards = direct && groups == 1 && lead < 1024;
-  // Rows of 16 bytes come out in order if each sample is paired with the one half a vector on.
+  // With two groups, rows come out in order if each sample is paired with one half a vector on.
   HWY_ALIGN int32_t sources[lanes];
   for (size_t n = 0; n < lanes; ++n) {
-    sources[n] = direct ? n / 4 * 2 + n / 2 % 2 * per_vector + n % 2 : n;
+    sources[n] = n / 4 * 2 + n / 2 % 2 * per_vector + n % 2;
   }
   const auto paired = hn::SetTableIndices(df, sources);
   for (size_t done = 0; done < end; done += tile) {
@@ -164,7 +164,7 @@ HWY_NOINLINE size_t quick_depth(const quick_plan& plan, const Sample* samples, s
 
       Bytes bytes[groups];
       for (int g = 0; g < groups; ++g) bytes[g] = to_bytes(llr + 4 * g);
-      HWY_ALIGN int8_t rows[groups][4 * lanes];
+      HWY_ALIGN int8_t rows[groups * 4 * lanes];
       for (int k = 0; k < groups; ++k) {
         Bytes row = hn::TableLookupBytesOr0(bytes[0], hn::LoadDup128(d8, order[k][0]));
         if constexpr (groups == 2) {
@@ -172,14 +172,12 @@ HWY_NOINLINE size_t quick_depth(const quick_plan& plan, const Sample* samples, s
         }
         if (inverted)
           row = hn::Sub(hn::Xor(row, hn::LoadDup128(d8, flips)), hn::LoadDup128(d8, flips));
-        hn::StoreU(row, d8, direct ? llrs + 8 * groups * s + k * sizeof rows[k] : rows[k]);
+        hn::StoreU(row, d8, (direct ? llrs + 8 * groups * s : rows) + k * 4 * lanes);
       }
       if (direct) continue;
       // Each copy runs over into the next row, which is written later.
-      for (size_t pair = 0; pair < per_vector / 2; ++pair) {
-        for (int k = 0; k < groups; ++k) {
-          std::memcpy(llrs + (s + 2 * pair + k) * width, rows[k] + 16 * pair, 16);
-        }
+      for (size_t part = 0; part < groups * per_vector / 2; ++part) {
+        std::memcpy(llrs + (s + 2 / groups * part) * width, rows + 16 * part, 16);
       }
     }
     // A NaN is rare, so it is cheaper to find afterwards than to guard against.

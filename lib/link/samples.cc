@@ -12,6 +12,13 @@
 HWY_BEFORE_NAMESPACE();
 namespace gr::hqam::HWY_NAMESPACE {
 
+// Store (i + jq) times the factors, whose parts lie in aligned arrays.
+HWY_INLINE void store_product(Floats i, Floats q, const float* real, const float* imag,
+                              Sample* to) {
+  const Floats c = hn::Load(df, real), s = hn::Load(df, imag);
+  store_iq(hn::Sub(hn::Mul(i, c), hn::Mul(q, s)), hn::Add(hn::Mul(i, s), hn::Mul(q, c)), to);
+}
+
 link::level sanitize(const Sample* in, size_t count, Sample* out) {
   link::level level;
   Floats peak = hn::Zero(df);
@@ -55,9 +62,7 @@ void mix(const link::mixer& how, const Sample* in, size_t count, Sample* out) {
           hn::Sub(hn::Mul(i, hn::Set(df, sum.real())), hn::Mul(q, hn::Set(df, difference.imag())));
       const Floats im =
           hn::Add(hn::Mul(i, hn::Set(df, sum.imag())), hn::Mul(q, hn::Set(df, difference.real())));
-      const Floats c = hn::Load(df, cosines + n), s = hn::Load(df, sines + n);
-      store_iq(hn::Sub(hn::Mul(re, c), hn::Mul(im, s)), hn::Add(hn::Mul(re, s), hn::Mul(im, c)),
-               to + n);
+      store_product(re, im, cosines + n, sines + n, to + n);
     }
   });
 }
@@ -91,9 +96,7 @@ void multiply_by_lines(const int32_t* knots, const Sample* factors, size_t size,
     for (size_t n = 0; n < batch; n += lanes) {
       Floats i, q;
       load_iq(from + n, i, q);
-      const Floats c = hn::Load(df, re + n), s = hn::Load(df, im + n);
-      store_iq(hn::Sub(hn::Mul(i, c), hn::Mul(q, s)), hn::Add(hn::Mul(i, s), hn::Mul(q, c)),
-               to + n);
+      store_product(i, q, re + n, im + n, to + n);
     }
     done += batch;
   });

@@ -102,10 +102,8 @@ _HEADER_PILOTS, _PAYLOAD_PILOTS = (g[:, -1] for g in _groups(np.arange(length(MA
 HEAD_POSITIONS = np.concatenate([np.arange(PREAMBLE_SYMBOLS), _HEADER_PILOTS]).astype(np.int32)
 HEAD_KNOWN = np.concatenate([PREAMBLE, PILOTS[:HEADER_GROUPS]])
 _POSITIONS = np.concatenate([np.arange(HEAD_SYMBOLS), _PAYLOAD_PILOTS]).astype(np.int32)
-_KNOWN = assemble(
-    *(np.zeros(n, np.complex64) for n in (HEADER_SYMBOLS, MAX_GROUPS * PAYLOAD_GROUP))
-)
-_KNOWN = _KNOWN[_POSITIONS]
+_KNOWN = np.zeros(len(_POSITIONS), np.complex64)  # with room for the header
+_KNOWN[HEAD_POSITIONS], _KNOWN[HEAD_SYMBOLS:] = HEAD_KNOWN, PILOTS[HEADER_GROUPS:]
 
 
 def known_symbols(header: Samples, groups: int) -> tuple[Array, Samples]:

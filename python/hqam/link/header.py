@@ -27,8 +27,11 @@ _GAP_FIELDS = (14,) * 16
 # Bits, code, last, packets, stream, position, length:
 _LAYER_FIELDS = (5, 4, 1, 1, 16, 42, 15)
 _FIELDS = _FRAME_FIELDS + _GAP_FIELDS + _LAYER_FIELDS * coding.MAX_LAYERS
-_SHIFTS = [sum(_FIELDS) - end for end in accumulate(_FIELDS)]
-_PLACES = [(shift, (1 << width) - 1) for shift, width in zip(_SHIFTS, _FIELDS, strict=True)]
+# Each field's shift and mask.
+_PLACES = [
+    (sum(_FIELDS) - end, (1 << width) - 1)
+    for width, end in zip(_FIELDS, accumulate(_FIELDS), strict=True)
+]
 
 
 class Share(NamedTuple):
@@ -107,7 +110,7 @@ def _with_crc(body: bytes) -> bytes:
 
 
 def pack(fields: Iterable[int]) -> bytes:
-    number = sum(field << shift for field, shift in zip(fields, _SHIFTS, strict=True))
+    number = sum(field << shift for field, (shift, _) in zip(fields, _PLACES, strict=True))
     return _with_crc(number.to_bytes(BYTES - coding.CRC_BYTES))
 
 
@@ -149,7 +152,6 @@ _AIR_BITS = 2 * frame.HEADER_SYMBOLS
 _SCRAMBLER_START = 200_000
 _SCRAMBLER = frame.sequence(_SCRAMBLER_START, _AIR_BITS)
 _QPSK = Constellation.qam(4)._mapping
-_SIGNS = frame.signs(_SCRAMBLER_START, _AIR_BITS)
 
 
 @cache
@@ -170,6 +172,6 @@ def demodulate(symbols: Samples) -> bytes | None:
     llrs = np.empty(_AIR_BITS, np.int8)
     _kernels.llr_int8(_QPSK, symbols, 1.0, False, 12, llrs)
     decoded = np.empty(BYTES, np.uint8)
-    _code().decode(llrs, _SIGNS, decoded)
+    _code().decode(llrs, frame.signs(_SCRAMBLER_START, _AIR_BITS), decoded)
     raw = decoded.tobytes()
     return raw if raw == _with_crc(raw[: -coding.CRC_BYTES]) else None
