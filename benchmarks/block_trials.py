@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 from gnuradio import blocks, digital, gr, hqam
-from gnuradio.hqam.blocks._streams import array_source, sink
+from gnuradio.hqam.blocks.base.streams import array_source, sink
 from kernel_trials import QAM256, noisy
 from timing import Trial
 

@@ -10,11 +10,11 @@ from pathlib import Path
 
 import numpy as np
 import peers
-from air import transmit
-from channel import Channel
 from gnuradio import blocks, gr, hqam
-from gnuradio.hqam.blocks._streams import array_source
-from gnuradio.hqam.link import coding
+from gnuradio.hqam.blocks.base.streams import array_source
+from gnuradio.hqam.link.format import coding
+from support.air import transmit
+from support.channel import Channel
 from timing import Trial, repeated
 
 QAM64 = hqam.Constellation.qam(64)

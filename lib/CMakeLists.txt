@@ -4,9 +4,12 @@ if(NOT hwy_FOUND)
 endif()
 
 add_library(gnuradio-hqam STATIC
-  bits.cc mapping.cc modem.cc noise.cc soft.cc soft_int8.cc soft_search.cc table_search.cc
-  targets.cc link/acquire.cc link/convolutional.cc link/detect.cc link/equalizer.cc
-  link/filters.cc link/least_squares.cc link/samples.cc link/synchronizer.cc link/tracking.cc)
+  targets.cc
+  modem/bits.cc modem/mapping.cc modem/modem.cc modem/noise.cc modem/soft.cc modem/soft_int8.cc
+  modem/soft_search.cc modem/table_search.cc
+  codes/convolutional.cc
+  dsp/filters.cc dsp/least_squares.cc dsp/samples.cc
+  link/acquire.cc link/detect.cc link/equalizer.cc link/synchronizer.cc link/tracking.cc)
 target_compile_features(gnuradio-hqam PUBLIC cxx_std_17)
 set_target_properties(gnuradio-hqam PROPERTIES POSITION_INDEPENDENT_CODE ON
                                                CXX_VISIBILITY_PRESET hidden)

@@ -3,7 +3,7 @@
 #include <cmath>
 #include <numeric>
 
-#include "link/filters.h"
+#include "dsp/filters.h"
 #include "link/preamble.h"
 
 namespace gr::hqam::link {

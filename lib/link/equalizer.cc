@@ -4,8 +4,8 @@
 #include <algorithm>
 #include <numeric>
 
-#include "link/filters.h"
-#include "link/least_squares.h"
+#include "dsp/filters.h"
+#include "dsp/least_squares.h"
 
 namespace gr::hqam::link {
 

@@ -6,9 +6,11 @@
 #include <array>
 #include <vector>
 
-#include "link/samples.h"
+#include "dsp/samples.h"
 
 namespace gr::hqam::link {
+
+using namespace dsp;
 
 // An output draws on this many symbols before and after its own. Echoes come from before. Every
 // input here has that many more on either side, and positions count from the first output.

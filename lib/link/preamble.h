@@ -5,9 +5,11 @@
 #include <array>
 #include <vector>
 
-#include "link/samples.h"
+#include "dsp/samples.h"
 
 namespace gr::hqam::link {
+
+using namespace dsp;
 
 inline constexpr int segments = 16;
 inline constexpr int segment_samples = 32;

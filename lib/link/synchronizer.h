@@ -4,7 +4,7 @@
 
 #include <vector>
 
-#include "link/filters.h"
+#include "dsp/filters.h"
 #include "link/preamble.h"
 
 namespace gr::hqam::link {

@@ -4,9 +4,11 @@
 
 #include <vector>
 
-#include "link/samples.h"
+#include "dsp/samples.h"
 
 namespace gr::hqam::link {
+
+using namespace dsp;
 
 // What to multiply the symbols by: straight lines between knots.
 class track {

@@ -4,7 +4,7 @@ if(NOT pybind11_FOUND)
 endif()
 
 pybind11_add_module(_kernels NO_EXTRAS
-  bindings/bits.cc bindings/link.cc bindings/modem.cc bindings/module.cc bindings/soft.cc)
+  bindings/codes.cc bindings/dsp.cc bindings/link.cc bindings/modem.cc bindings/module.cc)
 target_include_directories(_kernels PRIVATE ${PROJECT_SOURCE_DIR}/lib)
 find_package(Threads REQUIRED)
 target_link_libraries(_kernels PRIVATE gnuradio-hqam Threads::Threads)

@@ -9,7 +9,7 @@ from importlib import import_module as _import_module
 from importlib.util import find_spec as _find_spec
 
 if _typing.TYPE_CHECKING:
-    from ._design import design
+    from .analysis.designer import design
     from .constellation import Constellation
 
 __version__ = "0.1.0"
@@ -29,7 +29,7 @@ _NEED_GNURADIO = {
     "soft_demodulator": ".blocks.soft_demodulator",
     "to_digital": ".blocks.stock",
 }
-_MODULES = {"Constellation": ".constellation", "design": "._design", **_NEED_GNURADIO}
+_MODULES = {"Constellation": ".constellation", "design": ".analysis.designer", **_NEED_GNURADIO}
 
 __all__ = ["Constellation", "design"]
 if _find_spec("gnuradio.gr"):

@@ -9,8 +9,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
 
-from . import _checks, _gains, _kernels, _labeling, _layers, _soft, _theory
-from ._arrays import Array, Reals, Samples, Words, as_samples, as_words, output, word_dtype
+from . import _kernels
+from .modem import axes, checks, labelings, layering, soft, theory
+from .modem.arrays import Array, Reals, Samples, Words, as_samples, as_words, output, word_dtype
+from .modem.structure import Structure
 
 
 @dataclass(frozen=True, init=False, repr=False)
@@ -30,9 +32,9 @@ class Constellation:
     [8, 7]
     """
 
-    i_gains: _gains.Gains
+    i_gains: axes.Gains
     """The gains of I as sent, strongest first."""
-    q_gains: _gains.Gains
+    q_gains: axes.Gains
     """The gains of Q as sent, strongest first."""
     labeling: str
 
@@ -44,8 +46,8 @@ class Constellation:
         labeling: str = "gray",
         normalize: bool = True,
     ) -> None:
-        i, q = _gains.scaled(_gains.checked(i_gains, "I"), _gains.checked(q_gains, "Q"), normalize)
-        labeling = _checks.one_of(labeling, "labeling", _labeling.LABELINGS)
+        i, q = axes.scaled(axes.checked(i_gains, "I"), axes.checked(q_gains, "Q"), normalize)
+        labeling = checks.one_of(labeling, "labeling", labelings.LABELINGS)
         vars(self).update(i_gains=i, q_gains=q, labeling=labeling)
 
     @classmethod
@@ -66,7 +68,7 @@ class Constellation:
         >>> Constellation.qam(64, alpha=2, normalize=False).i_gains
         (5.0, 2.0, 1.0)
         """
-        return cls(*_gains.qam(order, stretch, alpha), labeling=labeling, normalize=normalize)
+        return cls(*axes.qam(order, stretch, alpha), labeling=labeling, normalize=normalize)
 
     @classmethod
     def superposed(
@@ -80,7 +82,7 @@ class Constellation:
         >>> round(c.i_gains[0] ** 2 + c.q_gains[0] ** 2, 6)
         0.8
         """
-        return cls(*_layers.superposed(layers, power), labeling=labeling, normalize=normalize)
+        return cls(*layering.superposed(layers, power), labeling=labeling, normalize=normalize)
 
     def __repr__(self) -> str:
         return (
@@ -107,13 +109,15 @@ class Constellation:
     @property
     def papr_db(self) -> float:
         """The energy of the outermost point over the mean energy."""
-        return 10 * math.log10((sum(self.i_gains) ** 2 + sum(self.q_gains) ** 2) / self._energy)
+        return 10 * math.log10(
+            (sum(self.i_gains) ** 2 + sum(self.q_gains) ** 2) / self._structure.energy
+        )
 
     def modulate(self, words: ArrayLike, out: Samples | None = None) -> Samples:
         """The point of each data word, as complex64."""
         words = as_words(words, self.bits_per_symbol)
         out = output(out, words.shape, np.complex64)
-        _kernels.modulate(self._mapping, words, out)
+        _kernels.modulate(self._structure.mapping, words, out)
         return out
 
     def demodulate(self, y: ArrayLike, out: Words | None = None) -> Words:
@@ -122,17 +126,17 @@ class Constellation:
         Words are uint8 up to 8 bits and uint16 above. On each axis, a value exactly on a
         threshold takes the upper level, an infinite one the outermost, and NaN the highest.
         """
-        return self._decide(_kernels.demodulate, self._mapping, y, out)
+        return self._decide(_kernels.demodulate, self._structure.mapping, y, out)
 
     def zigzag(self, y: ArrayLike, out: Words | None = None) -> Words:
         """The SAR decision: the sign of each gain as a bit, I then Q, strongest first."""
-        return self._decide(_kernels.demodulate, self._zigzag_mapping, y, out)
+        return self._decide(_kernels.demodulate, self._structure.zigzag_mapping, y, out)
 
     def gray_decode(self, zigzag: ArrayLike, out: Words | None = None) -> Words:
         """The data word of each zig-zag word: `z ^ (z >> 1)` on each axis, then the labeling."""
         zigzag = as_words(zigzag, self.bits_per_symbol)
         out = output(out, zigzag.shape, zigzag.dtype)
-        _kernels.gray_decode(self._mapping, zigzag, out)
+        _kernels.gray_decode(self._structure.mapping, zigzag, out)
         return out
 
     def search_table(self, y: ArrayLike, out: Words | None = None) -> Words:
@@ -167,7 +171,7 @@ class Constellation:
         [[1.0, 3.0, -8.0, -2.0]]
         """
         width = self.bits_per_symbol
-        return _soft.llr(self._mapping, width, y, noise_var, method, dtype, scale, out)
+        return soft.llr(self._structure.mapping, width, y, noise_var, method, dtype, scale, out)
 
     def layer_bits(self, layers: ArrayLike) -> tuple[tuple[int, ...], ...]:
         """The bits of a label that each layer gets, in the order of that layer's stream.
@@ -177,7 +181,9 @@ class Constellation:
         >>> Constellation.qam(64).layer_bits((2, 4))
         ((0, 3), (1, 4, 2, 5))
         """
-        return _layers.split(self._ranked_bits, _layers.checked(layers, self.bits_per_symbol))
+        return layering.split(
+            self._structure.ranked_bits, layering.checked(layers, self.bits_per_symbol)
+        )
 
     def ber(self, esn0_db: ArrayLike, layers: ArrayLike | None = None) -> Reals:
         """The exact error rate of each bit in Gaussian noise: shape (..., bits_per_symbol).
@@ -187,12 +193,12 @@ class Constellation:
         >>> Constellation.qam(16).ber(16).round(5).tolist()
         [0.00119, 0.00239, 0.00119, 0.00239]
         """
-        return self._per_bit(_theory.axis_ber, esn0_db, layers, np.mean)
+        return self._per_bit(theory.axis_ber, esn0_db, layers, np.mean)
 
     def ser(self, esn0_db: ArrayLike) -> Reals:
         """The exact chance that a word has any error, in Gaussian noise."""
-        sigma = _theory.noise_sigma(self._energy, esn0_db)
-        i, q = (_theory.axis_ser(gains, sigma) for gains in self._axes)
+        sigma = theory.noise_sigma(self._structure.energy, esn0_db)
+        i, q = (theory.axis_ser(gains, sigma) for gains in self._structure.axes)
         return i + q - i * q
 
     def required_esn0_db(self, ber: ArrayLike, layers: ArrayLike | None = None) -> Reals:
@@ -209,7 +215,7 @@ class Constellation:
         count = self.bits_per_symbol if layers is None else len(self.layer_bits(layers))
         if np.shape(ber) not in ((), (1,), (count,)):
             raise ValueError(f"ber has {np.size(ber)} values. Give one, or {count}.")
-        targets = np.broadcast_to(_theory.checked_ber(ber), count)
+        targets = np.broadcast_to(theory.checked_ber(ber), count)
         return np.array([brentq(excess, -400, 400, (index,), 1e-9) for index in range(count)])
 
     def mutual_information(self, esn0_db: ArrayLike, layers: ArrayLike | None = None) -> Reals:
@@ -221,7 +227,7 @@ class Constellation:
         >>> Constellation.qam(64, alpha=4).mutual_information(9, (2, 4)).round(2).tolist()
         [1.86, 0.7]
         """
-        return self._per_bit(_theory.axis_information, esn0_db, layers, np.sum)
+        return self._per_bit(theory.axis_information, esn0_db, layers, np.sum)
 
     def _per_bit(
         self,
@@ -230,9 +236,11 @@ class Constellation:
         layers: ArrayLike | None,
         combine: Callable[..., Reals],
     ) -> Reals:
-        sigma = _theory.noise_sigma(self._energy, esn0_db)
-        axes = [of_axis(gains, self._gray, sigma) for gains in self._axes]
-        values = np.stack([axes[bit.axis][..., bit.depth] for bit in self._subchannels], axis=-1)
+        sigma = theory.noise_sigma(self._structure.energy, esn0_db)
+        each_axis = [of_axis(gains, self._structure.gray, sigma) for gains in self._structure.axes]
+        values = np.stack(
+            [each_axis[bit.axis][..., bit.depth] for bit in self._structure.subchannels], axis=-1
+        )
         if layers is None:
             return values
         groups = [combine(values[..., list(bits)], axis=-1) for bits in self.layer_bits(layers)]
@@ -244,45 +252,11 @@ class Constellation:
         kernel(first, y, out)
         return out
 
-    @property
-    def _axes(self) -> tuple[_gains.Gains, _gains.Gains]:
-        return self.i_gains, self.q_gains
-
     @cached_property
-    def _gaps(self) -> tuple[_gains.Gains, ...]:
-        """How far each gain exceeds the weaker ones: from its threshold to the nearest level."""
-        return tuple(
-            tuple(g - sum(axis[p + 1 :]) for p, g in enumerate(axis)) for axis in self._axes
-        )
+    def _structure(self) -> Structure:
+        return Structure(self.i_gains, self.q_gains, self.labeling)
 
-    @property
-    def _closest(self) -> float:
-        """The least distance between two points."""
-        return 2 * min(sum(self._gaps, ()))
 
-    @property
-    def _energy(self) -> float:
-        return sum(gain * gain for gain in self.i_gains + self.q_gains)
-
-    @property
-    def _gray(self) -> bool:
-        return self.labeling != "natural"
-
-    @cached_property
-    def _subchannels(self) -> tuple[_labeling.Subchannel, ...]:
-        return _labeling.subchannels(*self._axes, self.labeling)
-
-    @cached_property
-    def _ranked_bits(self) -> tuple[int, ...]:
-        return _layers.ranked(self._subchannels)
-
-    def _mapping_of(self, bits: tuple[int, ...]) -> _kernels.Mapping:
-        return _labeling.mapping(self._subchannels, bits, self._gray)
-
-    @cached_property
-    def _mapping(self) -> _kernels.Mapping:
-        return self._mapping_of(tuple(range(self.bits_per_symbol)))
-
-    @cached_property
-    def _zigzag_mapping(self) -> _kernels.Mapping:
-        return Constellation(*self._axes, labeling="natural", normalize=False)._mapping
+def structure_of(c: Constellation) -> Structure:
+    """The package's own view of a constellation. It is not public."""
+    return c._structure

@@ -10,7 +10,7 @@ from pathlib import Path
 
 import yaml
 from gnuradio import hqam
-from gnuradio.hqam.cli._command import _parser as parser
+from gnuradio.hqam.cli.dispatch import parser
 
 ROOT = Path(__file__).parents[2]
 # One run of each command that prints JSON.

@@ -4,12 +4,12 @@ import pickle
 from pathlib import Path
 
 import numpy as np
-import oracle
 import pytest
-import surface
 import yaml
-from companion import grcc
 from gnuradio import hqam
+from release import surface
+from support import oracle
+from support.companion import grcc
 
 DATA = Path(__file__).with_name("data")
 RELEASED = yaml.safe_load((DATA / "surface-0.1.0.yml").read_text())

@@ -96,10 +96,13 @@ auto with_word_type(int width, const Body& body) {
 }
 
 using sample = std::complex<float>;
+using input = array<const sample>;
+using output = array<sample>;
+using unlocked = const py::gil_scoped_release;
 
 void bind_modem(py::module_& module);
-void bind_soft(py::module_& module);
+void bind_codes(py::module_& module);
 void bind_link(py::module_& module);
-void bind_bits(py::module_& module);
+void bind_dsp(py::module_& module);
 
 }  // namespace gr::hqam::bindings

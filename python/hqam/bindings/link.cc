@@ -6,24 +6,14 @@
 #include <cmath>
 
 #include "arrays.h"
-#include "link/convolutional.h"
+#include "dsp.h"
+#include "dsp/worker.h"
 #include "link/equalizer.h"
 #include "link/synchronizer.h"
 #include "link/tracking.h"
-#include "link/worker.h"
 
 namespace gr::hqam::bindings {
 namespace {
-
-using input = array<const sample>;
-using output = array<sample>;
-using unlocked = const py::gil_scoped_release;
-
-link::filter_bank bank_of(const array<const float>& rows, size_t taps) {
-  require(taps > 0 && rows.size() % taps == 0 && rows.size() / taps >= 2,
-          "A filter bank has two or more whole rows.");
-  return {rows.data(), rows.size() / taps - 1, taps};
-}
 
 void check_known(const array<const int32_t>& positions, const input& known, size_t symbols) {
   const int32_t *first = positions.data(), *end = first + positions.size();
@@ -31,58 +21,6 @@ void check_known(const array<const int32_t>& positions, const input& known, size
               std::adjacent_find(first, end, std::greater_equal()) == end,
           "Positions must ascend within the symbols.");
   require(known.size() == positions.size(), "Each position needs its known symbol.");
-}
-
-void bind_samples(py::module_& module) {
-  module.def("sanitize", [](const py::buffer& samples, const py::buffer& out) {
-    const input from(samples, "samples");
-    const output to(out, "out");
-    to.require_output(from.size(), from);
-    unlocked released;
-    const auto level = link::sanitize(from.data(), from.size(), to.data());
-    return std::tuple(level.peak, level.at_limit, level.not_valid);
-  });
-  module.def("moments", [](const py::buffer& samples) {
-    const input from(samples, "samples");
-    unlocked released;
-    const auto found = link::measure(from.data(), from.size());
-    return std::tuple(found.mean, found.power);
-  });
-  module.def("mix", [](const py::buffer& samples, sample direct, sample mirror, sample dc,
-                       double turns, double frequency, const py::buffer& out) {
-    const input from(samples, "samples");
-    const output to(out, "out");
-    to.require_output(from.size(), from);
-    unlocked released;
-    link::mix({direct, mirror, dc, turns, frequency}, from.data(), from.size(), to.data());
-  });
-  module.def("resample", [](const py::buffer& bank, size_t taps, const py::buffer& samples,
-                            uint64_t start, uint64_t step, const py::buffer& out) {
-    const array<const float> rows(bank, "bank");
-    const input from(samples, "samples");
-    const output to(out, "out");
-    to.require_output(to.size(), from, rows);
-    const auto filter = bank_of(rows, taps);
-    if (!to.size()) return;
-    require(taps % 16 == 0 && start + (to.size() - 1.0) * step < 0x1p62 &&
-                ((start + (to.size() - 1) * step) >> 32) + taps / 2 <= from.size(),
-            "The filter reaches beyond the samples.");
-    unlocked released;
-    link::resample(filter, from.data(), start, step, to.size(), to.data());
-  });
-  // This and "equalize" are bound for their tests. The package reaches them by the synchronizer.
-  module.def("matched_filter", [](const py::buffer& bank, size_t taps, const py::buffer& samples,
-                                  double start, double step, const py::buffer& out) {
-    const array<const float> rows(bank, "bank");
-    const input from(samples, "samples");
-    const output to(out, "out");
-    to.require_output(to.size(), from, rows);
-    const auto filter = bank_of(rows, taps);
-    require(taps == link::max_taps && std::abs(start) < 1e12 && std::abs(step - 2) < 1,
-            "The matched filter's size or timing is out of range.");
-    unlocked released;
-    link::matched_filter(filter, from.data(), from.size(), start, step, to.size(), to.data());
-  });
 }
 
 void bind_preamble(py::module_& module) {
@@ -128,6 +66,7 @@ void bind_estimators(py::module_& module) {
         unlocked released;
         track.apply(from.data(), from.size(), to.data());
       });
+  // This is bound for its tests. The package reaches it by the synchronizer.
   module.def("equalize", [](const py::buffer& symbols, const py::buffer& positions,
                             const py::buffer& known, const py::buffer& out) {
     const input from(symbols, "symbols"), sent(known, "known");
@@ -174,7 +113,7 @@ struct frame_arguments {
 // Recovers frames on a thread that never needs the GIL.
 struct synchronizer : link::synchronizer {
   using link::synchronizer::synchronizer;
-  link::worker<link::recovered> worker;
+  dsp::worker<link::recovered> worker;
 };
 
 // A frame under way. It holds on to the arrays until the thread is done with them.
@@ -200,7 +139,7 @@ void bind_synchronizer(py::module_& module) {
   py::class_<synchronizer>(module, "Synchronizer", py::module_local())
       .def(py::init([](buffer bank, uint16_t head) {
         const array<const float> rows(bank, "bank");
-        bank_of(rows, link::max_taps);
+        bank_of(rows, dsp::max_taps);
         require(head >= link::preamble_samples / 2, "The head is shorter than its preamble.");
         return std::make_unique<synchronizer>(std::vector(rows.data(), rows.data() + rows.size()),
                                               head);
@@ -234,44 +173,12 @@ void bind_synchronizer(py::module_& module) {
           py::keep_alive<0, 1>());
 }
 
-// Both methods take any number of whole blocks.
-void bind_code(py::module_& module) {
-  using code = link::convolutional_code;
-  py::class_<code>(module, "ConvolutionalCode", py::module_local())
-      .def(py::init<size_t, std::vector<int32_t>>())
-      .def("encode",
-           [](const code& code, const py::buffer& data, const py::buffer& out) {
-             const array<const uint8_t> from(data, "data");
-             const array<uint8_t> to(out, "out");
-             const size_t blocks = from.size() / code.bytes();
-             require(from.size() % code.bytes() == 0, "The data is not whole blocks.");
-             to.require_output(blocks * code.air_bits(), from);
-             unlocked released;
-             for (size_t b = 0; b < blocks; ++b) {
-               code.encode(from.data() + b * code.bytes(), to.data() + b * code.air_bits());
-             }
-           })
-      .def("decode", [](const code& code, const py::buffer& llrs, const py::buffer& signs,
-                        const py::buffer& out) {
-        const array<const int8_t> from(llrs, "llrs"), flips(signs, "signs");
-        const array<uint8_t> to(out, "out");
-        const size_t blocks = to.size() / code.bytes();
-        require(from.size() == blocks * code.air_bits() && flips.size() == from.size(),
-                "The LLRs and signs are not those of the blocks.");
-        to.require_output(blocks * code.bytes(), from, flips);
-        unlocked released;
-        code.decode(from.data(), flips.data(), blocks, to.data());
-      });
-}
-
 }  // namespace
 
 void bind_link(py::module_& module) {
-  bind_samples(module);
   bind_preamble(module);
   bind_estimators(module);
   bind_synchronizer(module);
-  bind_code(module);
 }
 
 }  // namespace gr::hqam::bindings

@@ -11,7 +11,7 @@ PYBIND11_MODULE(_kernels, module) {
   module.def("current_target", &current_target);
   module.def("use_target", &use_target);
   bindings::bind_modem(module);
-  bindings::bind_soft(module);
+  bindings::bind_codes(module);
   bindings::bind_link(module);
-  bindings::bind_bits(module);
+  bindings::bind_dsp(module);
 }

@@ -2,10 +2,10 @@ from typing import Any
 
 import numpy as np
 
-from .. import _checks
-from .._arrays import Samples
-from .._noise import Seed, noise_source
-from ._base import SyncBlock, handler, setting
+from ..modem import checks
+from ..modem.arrays import Samples
+from ..modem.noise import Seed, noise_source
+from .base.block import SyncBlock, handler, setting
 
 
 class awgn(SyncBlock):
@@ -25,13 +25,13 @@ class awgn(SyncBlock):
         low_latency: bool = False,
     ) -> None:
         super().__init__([np.complex64], [np.complex64], low_latency=low_latency)
-        self._energy = _checks.positive(sps, "sps") * _checks.positive(signal_power, "signal_power")
+        self._energy = checks.positive(sps, "sps") * checks.positive(signal_power, "signal_power")
         self._noise = noise_source(seed)
         self.set_esn0_db(esn0_db)
         self._listen("esn0_db")
 
     def set_esn0_db(self, esn0_db: float) -> None:
-        self._noise_var = self._energy / 10 ** (_checks.esn0_db(esn0_db) / 10)
+        self._noise_var = self._energy / 10 ** (checks.esn0_db(esn0_db) / 10)
 
     @handler
     def _on_esn0_db(self, message: Any) -> None:

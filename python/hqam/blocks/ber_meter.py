@@ -5,12 +5,12 @@ import numpy as np
 import pmt
 from gnuradio import gr
 
-from .. import _checks
-from .._arrays import Array, Reals, check_words, word_dtype
-from .._error_counter import SEARCH_WORDS, ErrorCounter
+from ..analysis.error_counter import SEARCH_WORDS, ErrorCounter
 from ..constellation import Constellation
-from ._base import Block, log
-from ._constellation import checked
+from ..modem import checks
+from ..modem.arrays import Array, Reals, check_words, word_dtype
+from .base.block import Block, log, widen_buffers
+from .base.constellation import checked
 
 MAX_DELAY = 1 << 16
 
@@ -45,13 +45,13 @@ class ber_meter(Block, gr.basic_block):
             optional_outputs=width,
             low_latency=low_latency,
         )
-        self._max_delay = _checks.whole(max_delay, "max_delay", 0, MAX_DELAY)
-        delay = None if delay is None else _checks.whole(delay, "delay", -(2**31))
+        self._max_delay = checks.whole(max_delay, "max_delay", 0, MAX_DELAY)
+        delay = None if delay is None else checks.whole(delay, "delay", -(2**31))
         self._counter = ErrorCounter(width, self._max_delay, delay)
-        self._interval = _checks.whole(interval, "interval", 1)
+        self._interval = checks.whole(interval, "interval", 1)
         self._cumulative = cumulative
         self._mutex = threading.RLock()
-        self._reserve(max(self._reserved, SEARCH_WORDS + self._max_delay))
+        widen_buffers(self, SEARCH_WORDS + self._max_delay)
         self.set_tag_propagation_policy(gr.TPP_DONT)
         self.message_port_register_out(pmt.intern("report"))
         self._begin_stream()

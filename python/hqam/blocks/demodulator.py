@@ -1,11 +1,11 @@
 import numpy as np
 from gnuradio import gr
 
-from .._arrays import Array
 from ..constellation import Constellation
-from ._constellation import checked
-from ._mappers import Demapper
-from ._ports import Outlet
+from ..modem.arrays import Array
+from .base.constellation import checked
+from .base.mappers import Demapper
+from .base.ports import Outlet
 
 
 class demodulator(Demapper, gr.sync_block):

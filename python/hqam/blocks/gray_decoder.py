@@ -1,10 +1,10 @@
 from gnuradio import gr
 
-from .._arrays import Array, word_dtype
 from ..constellation import Constellation
-from ._constellation import checked
-from ._mappers import Demapper
-from ._ports import Outlet
+from ..modem.arrays import Array, word_dtype
+from .base.constellation import checked
+from .base.mappers import Demapper
+from .base.ports import Outlet
 
 
 class gray_decoder(Demapper, gr.sync_block):

@@ -2,12 +2,13 @@ import numpy as np
 from gnuradio import gr
 from numpy.typing import ArrayLike, DTypeLike
 
-from .. import _checks, _kernels, _layers
-from .._arrays import Array
-from ..constellation import Constellation
-from ._constellation import checked
-from ._ports import FORMATS, Outlet
-from ._soft import SoftDemapper, SoftOutlet
+from .. import _kernels
+from ..constellation import Constellation, structure_of
+from ..modem import checks, layering
+from ..modem.arrays import Array
+from .base.constellation import checked
+from .base.ports import FORMATS, Outlet
+from .base.soft import SoftDemapper, SoftOutlet
 
 
 class layer_demodulator(SoftDemapper, gr.basic_block):
@@ -33,8 +34,8 @@ class layer_demodulator(SoftDemapper, gr.basic_block):
         scale: float | str = 1.0,
         low_latency: bool = False,
     ) -> None:
-        self._layers = _layers.checked(layers, checked(constellation).bits_per_symbol)
-        self._soft = _checks.one_of(format, "format", (*FORMATS, "soft")) == "soft"
+        self._layers = layering.checked(layers, checked(constellation).bits_per_symbol)
+        self._soft = checks.one_of(format, "format", (*FORMATS, "soft")) == "soft"
         if self._soft != (noise_var is not None):
             raise ValueError('noise_var and format="soft" go together. Give both, or neither.')
         super().__init__(
@@ -49,8 +50,8 @@ class layer_demodulator(SoftDemapper, gr.basic_block):
         self, constellation: Constellation, inputs: list[Array], port: int, out: Array
     ) -> None:
         first = sum(self._layers[:port])
-        bits = constellation._ranked_bits[first : first + self._layers[port]]
+        bits = structure_of(constellation).ranked_bits[first : first + self._layers[port]]
         if self._soft:
             self._write_llrs(constellation, bits, inputs, out)
         else:
-            _kernels.demodulate(constellation._mapping_of(bits), inputs[0], out)
+            _kernels.demodulate(structure_of(constellation).mapping_of(bits), inputs[0], out)

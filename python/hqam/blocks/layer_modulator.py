@@ -1,12 +1,13 @@
 from gnuradio import gr
 from numpy.typing import ArrayLike
 
-from .. import _kernels, _layers
-from .._arrays import Samples, Words
-from ..constellation import Constellation
-from ._constellation import checked
-from ._mappers import Mapper
-from ._ports import Inlet
+from .. import _kernels
+from ..constellation import Constellation, structure_of
+from ..modem import layering
+from ..modem.arrays import Samples, Words
+from .base.constellation import checked
+from .base.mappers import Mapper
+from .base.ports import Inlet
 
 
 class layer_modulator(Mapper, gr.basic_block):
@@ -25,11 +26,11 @@ class layer_modulator(Mapper, gr.basic_block):
         *,
         low_latency: bool = False,
     ) -> None:
-        self._layers = _layers.checked(layers, checked(constellation).bits_per_symbol)
+        self._layers = layering.checked(layers, checked(constellation).bits_per_symbol)
         super().__init__(constellation, [Inlet(size, format) for size in self._layers], low_latency)
 
     def process(self, words: list[Words], symbols: Samples) -> None:
         c = self.constellation
         _kernels.modulate(
-            c._mapping_of(c._ranked_bits), _layers.merged(words, self._layers), symbols
+            structure_of(c).ranked_mapping, layering.merged(words, self._layers), symbols
         )

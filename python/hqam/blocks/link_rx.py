@@ -7,13 +7,13 @@ import numpy as np
 import pmt
 from gnuradio import gr
 
-from .. import _checks
-from .._arrays import Array
-from ..link import coding, packets
-from ..link.layers import StreamLayer
-from ..link.receiver import Frame
-from ..link.reception import Reception
-from ._base import CALLED_PRODUCE, Block
+from ..link.format import coding, packets
+from ..link.rx.outputs import StreamLayer
+from ..link.rx.receiver import Receiver
+from ..link.rx.stages import Frame
+from ..modem import checks
+from ..modem.arrays import Array
+from .base.block import CALLED_PRODUCE, Block
 
 _REPORT_SYMBOLS = 1 << 18
 
@@ -45,9 +45,9 @@ class link_rx(Block, gr.basic_block):
         low_latency: bool = False,
     ) -> None:
         if not isinstance(outputs, Sequence):
-            outputs = ["stream"] * _checks.whole(outputs, "outputs", 0, coding.MAX_LAYERS)
-        kinds = [_checks.one_of(kind, "An output", ("stream", "pdu", "none")) for kind in outputs]
-        _checks.whole(len(kinds), "The number of layers", 0, coding.MAX_LAYERS)
+            outputs = ["stream"] * checks.whole(outputs, "outputs", 0, coding.MAX_LAYERS)
+        kinds = [checks.one_of(kind, "An output", ("stream", "pdu", "none")) for kind in outputs]
+        checks.whole(len(kinds), "The number of layers", 0, coding.MAX_LAYERS)
         types = [np.uint8] * kinds.count("stream") + [np.complex64] * bool(symbols)
         super().__init__(
             [np.complex64], types, low_latency=low_latency, optional_outputs=bool(symbols)
@@ -68,21 +68,21 @@ class link_rx(Block, gr.basic_block):
             else:
                 layers.append(None)
         on_frame = partial(_queue_symbols, self._queues[-1]) if symbols else None
-        self._reception = Reception(sps, layers, offset=offset, on_frame=on_frame)
+        self._receiver = Receiver(sps, layers, offset=offset, on_frame=on_frame)
         self._report_every = self._until_report = _REPORT_SYMBOLS * sps
         self._state: object = None
         self.message_port_register_out(pmt.intern("report"))
 
     def report(self) -> dict[str, Any]:
         """Lock, SNR, MER, offsets, clipping, each layer's blocks, and the cause of any loss."""
-        return self._reception.report()
+        return self._receiver.report()
 
     def forecast(self, noutput_items: int, ninputs: int) -> list[int]:
         return [0 if any(self._queues) else 1]
 
     def general_work(self, inputs: list[Array], outputs: list[Array]) -> int:
         if not any(self._queues):
-            used = self._reception.feed_from_buffer(inputs[0])
+            used = self._receiver.feed_from_buffer(inputs[0])
             self.consume_each(used)
             self._publish(used)
         for queue in self._queues[len(outputs) :]:
@@ -110,7 +110,7 @@ class link_rx(Block, gr.basic_block):
             self.message_port_pub(pmt.intern(f"pdu{layer}"), pdu)
         self._pdus.clear()
         self._until_report -= samples
-        state = self._reception.locked, [each.end_seen for each in self._reception.layers if each]
+        state = self._receiver.locked, [each.end_seen for each in self._receiver.layers if each]
         if self._until_report <= 0 or state != self._state:
             self._until_report, self._state = self._report_every, state
             self._tell("report", self.report)

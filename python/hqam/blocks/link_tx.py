@@ -7,14 +7,15 @@ import pmt
 from gnuradio import gr
 from numpy.typing import ArrayLike
 
-from .. import _checks
-from .._arrays import Array
 from ..constellation import Constellation
-from ..link import packets
-from ..link.framer import Mode
-from ..link.transmitter import RMS, Backlog, Transmitter
-from ._base import DONE, Block, handler, setting
-from ._constellation import checked, from_arguments
+from ..link.format import packets
+from ..link.format.mode import Mode
+from ..link.tx.backlog import Backlog
+from ..link.tx.transmitter import RMS, Transmitter
+from ..modem import checks
+from ..modem.arrays import Array
+from .base.block import DONE, Block, handler, setting
+from .base.constellation import checked, from_arguments
 
 _POLL_S = 0.01
 _MAX_PDU_BACKLOG = 1 << 24
@@ -166,9 +167,9 @@ class link_tx(gr.hier_block2):
         if len(kinds) != len(mode.layers):
             raise ValueError(f"inputs is {inputs!r}, but needs an entry for each layer.")
         backlogs = [
-            Backlog(_checks.one_of(k, "An input", ("stream", "pdu")) == "pdu") for k in kinds
+            Backlog(checks.one_of(k, "An input", ("stream", "pdu")) == "pdu") for k in kinds
         ]
-        padding = _checks.whole(padding, "padding", 0)
+        padding = checks.whole(padding, "padding", 0)
         transmitter = Transmitter(
             mode, backlogs, sps, offset=offset, continuous=continuous, padding=padding
         )

@@ -1,10 +1,10 @@
 from gnuradio import gr
 
-from .._arrays import Samples, Words
 from ..constellation import Constellation
-from ._constellation import checked
-from ._mappers import Mapper
-from ._ports import Inlet
+from ..modem.arrays import Samples, Words
+from .base.constellation import checked
+from .base.mappers import Mapper
+from .base.ports import Inlet
 
 
 class modulator(Mapper, gr.sync_block):

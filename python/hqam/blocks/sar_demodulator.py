@@ -1,9 +1,9 @@
 import numpy as np
 
-from .._arrays import Samples, Words, word_dtype
 from ..constellation import Constellation
-from ._base import SyncBlock
-from ._constellation import WithConstellation, checked
+from ..modem.arrays import Samples, Words, word_dtype
+from .base.block import SyncBlock
+from .base.constellation import WithConstellation, checked
 
 
 class sar_demodulator(WithConstellation, SyncBlock):

@@ -2,10 +2,10 @@ import numpy as np
 from gnuradio import gr
 from numpy.typing import DTypeLike
 
-from .._arrays import Array
 from ..constellation import Constellation
-from ._constellation import checked
-from ._soft import SoftDemapper, SoftOutlet
+from ..modem.arrays import Array
+from .base.constellation import checked
+from .base.soft import SoftDemapper, SoftOutlet
 
 
 class soft_demodulator(SoftDemapper, gr.basic_block):

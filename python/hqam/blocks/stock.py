@@ -5,7 +5,7 @@ from typing import Any
 from gnuradio import digital
 
 from ..constellation import Constellation
-from ._constellation import checked
+from .base.constellation import checked
 
 
 def to_digital(constellation: Constellation) -> Any:

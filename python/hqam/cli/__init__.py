@@ -4,18 +4,18 @@ import os
 import threading
 from collections.abc import Sequence
 
-from .. import _signals
+from ..graphs import signals
 
 INTERRUPTED = 130
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    with _signals.interrupting_once():
+    with signals.interrupting_once():
         try:
             # NumPy takes a while to load, and would answer Ctrl-C with a traceback.
-            with _signals.held():
-                from ._command import run
-                from ._output import note
+            with signals.held():
+                from .dispatch import run
+                from .output import note
             status = run(argv)
         except KeyboardInterrupt as interrupt:
             note("Interrupted.", interrupt)

@@ -4,8 +4,8 @@ import threading
 from collections.abc import Callable, Iterable
 from typing import Any
 
-from .. import _signals
-from ..blocks._base import Block, gr
+from ..blocks.base.block import Block, gr
+from . import signals
 
 TICK_S = 0.1
 # A block that is stuck writing to a full pipe would keep a stopped flowgraph forever.
@@ -18,7 +18,7 @@ def run(
     """Run `graph` to its end, with ten calls of `tick` a second. Raise any error of `blocks`."""
     waiter = threading.Thread(target=graph.wait, name="flowgraph", daemon=True)
     # An interrupt that came while the graph starts or stops would leave it running.
-    with _signals.held() as deliver_signals:
+    with signals.held() as deliver_signals:
         graph.start()
         waiter.start()
         try:

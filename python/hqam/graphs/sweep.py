@@ -8,16 +8,16 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import _checks
-from .._arrays import Array, Reals, word_dtype
-from ..blocks._base import gr
-from ..blocks._constellation import checked
-from ..blocks._streams import array_source
 from ..blocks.awgn import awgn
+from ..blocks.base.block import gr, widen_buffers
+from ..blocks.base.constellation import checked
+from ..blocks.base.streams import array_source
 from ..blocks.ber_meter import ber_meter
 from ..blocks.demodulator import demodulator
 from ..blocks.modulator import modulator
-from ..constellation import Constellation
+from ..constellation import Constellation, structure_of
+from ..modem import checks
+from ..modem.arrays import Array, Reals, word_dtype
 from . import MAX_SYMBOLS, MIN_ERRORS
 from .run import run
 
@@ -71,10 +71,14 @@ def _count_errors(batch: _Batch) -> Array:
     words = raw.view(dtype)[: batch.symbols]
     words &= 2**c.bits_per_symbol - 1
     source = array_source(words)
-    chain = [modulator(c), awgn(batch.esn0_db, 1, seeds[1], signal_power=c._energy), demodulator(c)]
+    chain = [
+        modulator(c),
+        awgn(batch.esn0_db, 1, seeds[1], signal_power=structure_of(c).energy),
+        demodulator(c),
+    ]
     meter = ber_meter(c, delay=0, interval=LARGEST_BATCH)
     for block in (*chain, meter):
-        block._reserve(max(block._reserved, min(LARGEST_CALL, batch.symbols // 16)))
+        widen_buffers(block, min(LARGEST_CALL, batch.symbols // 16))
     graph = gr.top_block()
     graph.connect(source, *chain, (meter, 1))
     graph.connect(source, (meter, 0))
@@ -128,13 +132,13 @@ def simulate_ber(
     """
     c = checked(constellation)
     fixed = symbols is not None
-    limit = _checks.whole(symbols if fixed else max_symbols, "The number of symbols", 1)
-    min_errors = _checks.whole(min_errors, "The number of errors", 1)
+    limit = checks.whole(symbols if fixed else max_symbols, "The number of symbols", 1)
+    min_errors = checks.whole(min_errors, "The number of errors", 1)
     entropy = np.random.SeedSequence(
-        None if seed is None else _checks.whole(seed, "seed", 0)
+        None if seed is None else checks.whole(seed, "seed", 0)
     ).entropy
     assert isinstance(entropy, int)
-    snrs = [_checks.esn0_db(float(each)) for each in np.ravel(esn0_db)]
+    snrs = [checks.esn0_db(float(each)) for each in np.ravel(esn0_db)]
     points = [BerPoint(snr, 0, np.zeros(c.bits_per_symbol, np.int64), c.ber(snr)) for snr in snrs]
     while batches := [
         _Batch(c, point.esn0_db, length, entropy, index, start)

@@ -1,0 +1,1 @@
+"""Counting errors, and choosing a constellation for its receivers."""

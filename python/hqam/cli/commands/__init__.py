@@ -1,0 +1,1 @@
+"""The subcommands, one a file. Each has `add_arguments` and `run`."""

@@ -1,0 +1,131 @@
+"""Send files or pipes, one a layer, to a radio or a recording."""
+
+import argparse
+import math
+import os
+import select
+import stat
+import zlib
+from contextlib import ExitStack
+from typing import Any
+
+import numpy as np
+
+from ...io import files
+from ...io.errors import UsageError
+from ...io.recordings import formats as recordings
+from ...link.format.mode import Mode
+from ...link.tx.backlog import Backlog
+from ...link.tx.transmitter import Transmitter
+from ...modem.arrays import Samples
+from .. import air, options, output
+
+_POLL_S = 0.01
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("inputs", nargs="+", metavar="LAYER", help="strongest first; - is standard input")
+    options.add_layers(parser, required=False)
+    add("--fec", default="1/2", metavar="1/2,3/4", help="none, 1/2 (default), 2/3, 3/4 or 5/6")
+    add("--repeat", action="store_true", help="send the files again and again")
+    add("--rounds", type=options.whole(1), metavar="N", help="send the files N times")
+    options.add_constellation(parser)
+    air.add_arguments(parser, "--sink", "--out-file")
+
+
+class _Input:
+    """Keeps one layer's backlog filled from a file or pipe, without ever waiting for it."""
+
+    def __init__(self, path: str, rounds: float) -> None:
+        self.reader = files.Reader(path, wait_s=0)
+        is_file = stat.S_ISREG(os.fstat(self.reader.fd).st_mode)
+        if rounds > 1 and not is_file:
+            raise UsageError(f"{self.reader.name} is not a file, so it cannot be repeated.")
+        self._start = os.lseek(self.reader.fd, 0, os.SEEK_CUR) if is_file else 0
+        self._rounds_left = rounds - 1
+        self._stamp = self._modified()
+        self.backlog = Backlog(stream=self._name_by_content() if is_file else 0)
+
+    def _modified(self) -> int:
+        return os.fstat(self.reader.fd).st_mtime_ns
+
+    def _name_by_content(self) -> int:
+        crc, at = 0, self._start
+        while piece := os.pread(self.reader.fd, 1 << 20, at):
+            crc, at = zlib.crc32(piece, crc), at + len(piece)
+        return crc % 0xFFFF + 1
+
+    def refill(self) -> None:
+        if self.backlog.end_sent and self._rounds_left:
+            if self._modified() != self._stamp:
+                raise ValueError(f"{self.reader.name} has changed, so its rounds would not match.")
+            self._rounds_left -= 1
+            os.lseek(self.reader.fd, self._start, os.SEEK_SET)
+            self.backlog.restart()
+        while self.backlog.room and not self.backlog.ended:
+            piece = np.empty(self.backlog.room, np.uint8)
+            count = self.reader.read(piece)
+            if count is None:
+                self.backlog.end()
+            elif count:
+                self.backlog.put(piece[:count].tobytes())
+            else:
+                return
+
+
+def _mode(args: argparse.Namespace) -> Mode:
+    c = options.constellation(args)
+    layers = args.layers or [c.bits_per_symbol]
+    if len(layers) != len(args.inputs):
+        raise UsageError(
+            f"There are {len(args.inputs)} input(s) for {len(layers)} layer(s). "
+            "Give --layers the bits of each input, such as 2,4."
+        )
+    if args.inputs.count("-") > 1:
+        raise UsageError("Standard input can feed only one layer. Use named pipes for the others.")
+    with options.usage():
+        return Mode.checked(c, layers, options.items(args.fec))
+
+
+def run(args: argparse.Namespace) -> None:
+    mode, rounds = _mode(args), args.rounds or (math.inf if args.repeat else 1)
+    air.check(args)
+    if args.kind == "file":
+        files.check_distinct(args.inputs, recordings.files_of(args.file, args.iq_format))
+        if rounds == math.inf and not files.is_stream(args.file):
+            raise UsageError("--repeat never ends, and would fill the disk. Give --rounds N.")
+    inputs = [_Input(path, rounds) for path in args.inputs]
+    from ...blocks.base.streams import sink, source
+    from ...graphs.run import run_chain
+
+    def read(out: Samples) -> int | None:
+        for each in inputs:
+            each.refill()
+        count = transmitter.read(out)
+        if count == 0:
+            hungry = [
+                each.reader.fd for each in inputs if each.backlog.room and not each.backlog.ended
+            ]
+            select.select(hungry, [], [], _POLL_S)
+        return count
+
+    with ExitStack() as stack:
+        on_air: dict[str, Any] = {}
+        if args.kind == "file":
+            rates = air.rates(args)
+            recording = recordings.writing(args.file, args.iq_format, rates.samp_rate_hz, args.freq)
+            last = sink(np.complex64, stack.enter_context(recording))
+        else:
+            radio, rates = air.open_radio(args, transmit=True)
+            last, on_air = radio.block, {"continuous": True, "padding": radio.padding}
+        backlogs = [each.backlog for each in inputs]
+        transmitter = Transmitter(mode, backlogs, rates.sps, offset=rates.offset, **on_air)
+
+        def status() -> str:
+            sizes = " + ".join(f"{each.reader.bytes_read:,}" for each in inputs)
+            return f"{transmitter.frames:,} frames, {sizes} bytes"
+
+        # In a pipeline, the terminal is the receiver's.
+        with output.live_status(status, shown=args.file not in files.STDOUT_NAMES) as tick:
+            run_chain(source(np.complex64, read), last, tick=tick)

@@ -1,0 +1,109 @@
+"""Results on standard output, and everything else on standard error."""
+
+import json
+import sys
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, Any
+
+from ..constellation import Constellation, structure_of
+
+if TYPE_CHECKING:
+    from rich.progress import Progress
+    from rich.table import Table
+
+LOG_EVERY_S = 10
+
+
+def note(message: str, error: BaseException | None = None) -> None:
+    """Print one line, with any notes that `error` gathered on its way up."""
+    line = " ".join([message, *getattr(error, "__notes__", [])])
+    print("hqam:", " ".join(line.splitlines()), file=sys.stderr, flush=True)
+
+
+def print_json(document: Any) -> None:
+    print(json.dumps(document, allow_nan=False, default=lambda array: array.tolist()))
+
+
+def table(*headings: str) -> "Table":
+    from rich import box
+    from rich.table import Table
+
+    result = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
+    for heading in headings:
+        result.add_column(heading, justify="right", overflow="fold")
+    return result
+
+
+def print_table(table: "Table") -> None:
+    from rich.console import Console
+
+    console = Console(width=None if sys.stdout.isatty() else 200, markup=False, highlight=False)
+    with console.capture() as captured:
+        console.print(table)
+    print(*(line.rstrip() for line in captured.get().splitlines()), sep="\n")
+
+
+def progress_bars() -> "Progress":
+    """Bars on a terminal, which leave no trace. Elsewhere they show nothing."""
+    from rich.console import Console
+    from rich.progress import BarColumn, Progress
+
+    return Progress(
+        "{task.description}",
+        BarColumn(),
+        "{task.fields[status]}",
+        console=Console(stderr=True, quiet=not sys.stderr.isatty()),
+        transient=True,
+        redirect_stdout=False,
+        redirect_stderr=False,
+    )
+
+
+@contextmanager
+def live_status(text: Callable[[], str], shown: bool = True) -> Iterator[Callable[[], None] | None]:
+    """Yield a function to call often. It redraws `text` on a terminal, and else logs it rarely."""
+    if not shown:
+        yield None
+    elif sys.stderr.isatty():
+        from rich.console import Console
+        from rich.live import Live
+        from rich.text import Text
+
+        console = Console(stderr=True)
+        with Live(
+            console=console, auto_refresh=False, transient=True, redirect_stdout=False
+        ) as live:
+            yield lambda: live.update(Text(text()), refresh=True)
+    else:
+        due = time.monotonic() + LOG_EVERY_S
+
+        def log() -> None:
+            nonlocal due
+            if time.monotonic() > due:
+                due = time.monotonic() + LOG_EVERY_S
+                note(text().replace("\n", "; "))
+
+        yield log
+
+
+def title(c: Constellation) -> str:
+    """The constellation in a line, with its gains as multiples of the weakest."""
+    weakest = min(c.i_gains + c.q_gains)
+    i, q = (
+        ",".join(f"{gain / weakest:.4g}" for gain in axis) or "none"
+        for axis in structure_of(c).axes
+    )
+    return f"{c} labeling, gains I {i} and Q {q}"
+
+
+def describe(c: Constellation) -> dict[str, Any]:
+    """The keys with which every JSON document names its constellation."""
+    return {
+        "bits_per_symbol": c.bits_per_symbol,
+        "i_gains": c.i_gains,
+        "q_gains": c.q_gains,
+        "labeling": c.labeling,
+        "papr_db": c.papr_db,
+    }

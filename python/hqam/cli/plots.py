@@ -1,0 +1,107 @@
+"""The commands' pictures."""
+
+import argparse
+import io
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ..constellation import Constellation, structure_of
+from ..io import files
+from ..modem.axes import levels
+from .output import note, title
+
+if TYPE_CHECKING:
+    from ..graphs.sweep import BerPoint
+
+FORMATS = (".png", ".svg", ".pdf", ".jpg", ".jpeg")
+
+
+def add_argument(parser: argparse.ArgumentParser, what: str) -> None:
+    def picture(path: str) -> str:
+        if Path(path).suffix.lower() not in FORMATS:
+            raise argparse.ArgumentTypeError(f"{path!r} must end in one of {' '.join(FORMATS)}")
+        return path
+
+    parser.add_argument("--plot", type=picture, metavar="F.png", help=f"{what}: PNG, SVG or PDF")
+
+
+@contextmanager
+def drawing(path: str | None, inches: tuple[float, float] = (8, 5)) -> Iterator[Any]:
+    """A figure that is saved on leaving, or None. A bad path shows before the work starts."""
+    if path is None:
+        yield None
+        return
+    with files.writing(path) as writer:
+        from matplotlib.figure import Figure
+
+        figure = Figure(figsize=inches, layout="constrained")
+        yield figure
+        picture = io.BytesIO()
+        figure.savefig(picture, format=Path(path).suffix[1:].lower(), dpi=120)
+        writer.write(picture.getvalue())
+    note(f"The plot is in {path}")
+
+
+def bit_color(c: Constellation, bit: int) -> Any:
+    """Cool colours for I and warm ones for Q, darkest for the strongest gain."""
+    from matplotlib import colormaps
+
+    each = structure_of(c).subchannels[bit]
+    shade = each.depth / max(1, len(structure_of(c).axes[each.axis]) - 1)
+    return colormaps[("GnBu", "YlOrRd")[each.axis]](1 - 0.58 * shade)
+
+
+def ber_curves(figure: Any, c: Constellation, points: list["BerPoint"]) -> None:
+    axes = figure.subplots()
+    snrs = np.array([point.esn0_db for point in points])
+    ber = np.array([point.ber for point in points])
+    low, high = np.array([point.interval for point in points]).swapaxes(0, 1)
+    fine = np.linspace(snrs.min() - 0.5, snrs.max() + 0.5, 120)
+    theory = c.ber(fine)
+    for bit, each in enumerate(structure_of(c).subchannels):
+        color, seen = bit_color(c, bit), ber[:, bit] > 0
+        axes.plot(fine, theory[:, bit], color=color, label=f"bit {bit} ({'IQ'[each.axis]})")
+        spread = np.array([ber - low, high - ber])[:, seen, bit]
+        axes.errorbar(snrs[seen], ber[seen, bit], spread, fmt="o", color=color, ms=4, capsize=2)
+        axes.plot(snrs[~seen], high[~seen, bit], "v", color=color, mfc="none")
+    axes.plot([], [], "k-", label="exact")
+    axes.plot([], [], "ko", ms=4, label="measured, 95% interval")
+    if not ber.all():
+        axes.plot([], [], "kv", mfc="none", label="no errors: 95% bound")
+    axes.set_ylim(np.where(ber > 0, ber, high).min() / 10, 1)
+    axes.set(yscale="log", xlabel="Es/N0 (dB)", ylabel="Bit error rate")
+    axes.set_title(title(c), wrap=True, fontsize="medium")
+    axes.grid(alpha=0.3)
+    axes.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False)
+
+
+def points(axes: Any, c: Constellation) -> None:
+    """The points, with each bit's thresholds in its colour, and labels where they fit."""
+    table, width = c.points, c.bits_per_symbol
+    for bit, each in enumerate(structure_of(c).subchannels):
+        if each.depth < 5:  # Finer thresholds would hide the points.
+            line, color = (axes.axvline, axes.axhline)[each.axis], bit_color(c, bit)
+            for threshold in levels(structure_of(c).axes[each.axis][: each.depth]):
+                line(threshold, color=color, lw=1.6 * 0.62**each.depth, zorder=1)
+    size = min(5, 70 / 2 ** max(map(len, structure_of(c).axes)))
+    axes.plot(table.real, table.imag, "o", color="black", ms=size, mew=0)
+    reach = 1.2 * max(table.real.max(), table.imag.max())
+    if structure_of(c).closest > reach * width / 36:
+        style = {"ha": "center", "fontsize": 8, "textcoords": "offset points", "xytext": (0, 5)}
+        for word, point in enumerate(table):
+            axes.annotate(f"{word:0{width}b}", (point.real, point.imag), **style)
+    axes.set(xlabel="I", ylabel="Q", xlim=(-reach, reach), ylim=(-reach, reach), aspect="equal")
+
+
+def gain_profile(axes: Any, c: Constellation) -> None:
+    bits = range(c.bits_per_symbol)
+    gains = [each.gain for each in structure_of(c).subchannels]
+    bars = axes.bar(bits, gains, color=[bit_color(c, bit) for bit in bits])
+    if len(bits) <= 10:
+        axes.bar_label(bars, fmt="%.3g", fontsize=8)
+    axes.set_xticks(bits, [f"{bit}\n{'IQ'[structure_of(c).subchannels[bit].axis]}" for bit in bits])
+    axes.set(xlabel="Bit", ylabel="Gain", ylim=(0, 1.12 * max(gains)))

@@ -1,0 +1,1 @@
+"""Error-correcting codes: bits in, bits out, and no frame."""

@@ -1,0 +1,1 @@
+"""Steps on samples that know no air format."""

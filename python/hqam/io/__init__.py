@@ -1,0 +1,1 @@
+"""Files, pipes, recordings and radios. Nothing here knows an air format."""

@@ -1,0 +1,162 @@
+"""Files and pipes, read in constant memory and written without putting an old file at risk."""
+
+import errno
+import fcntl
+import os
+import select
+import stat
+import sys
+import tempfile
+import weakref
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+import numpy as np
+
+from ..modem.arrays import Array
+from .errors import UsageError
+
+STDOUT_NAMES = ("-", "/dev/stdout", "/dev/fd/1", "/proc/self/fd/1")
+POLL_S = 0.1  # how long a silent pipe can delay a stop
+
+
+def _widen_pipe(fd: int) -> None:
+    with suppress(OSError, AttributeError):  # Not a pipe, or not Linux.
+        fcntl.fcntl(fd, fcntl.F_SETPIPE_SZ, 1 << 20)
+
+
+def _identity(path: str, standard_fd: int) -> object:
+    """What two names of one file have in common; unique for a terminal or /dev/null."""
+    try:
+        status = os.stat(standard_fd if path == "-" else path)
+    except OSError:
+        return os.path.realpath(path)
+    shareable = stat.S_ISCHR(status.st_mode) or stat.S_ISSOCK(status.st_mode)
+    return object() if shareable else (status.st_dev, status.st_ino)
+
+
+def check_distinct(inputs: Iterable[str], outputs: Iterable[str]) -> None:
+    read = [_identity(path, 0) for path in inputs]
+    written = []
+    for path in outputs:
+        standard = path in STDOUT_NAMES
+        identity = _identity("-" if standard else path, sys.stdout.fileno())
+        name = "Standard output" if standard else path
+        if identity in read:
+            raise UsageError(f"{name} is both input and output. Name another output.")
+        if identity in written:
+            raise UsageError(f"{name} is given for two outputs. Name one for each.")
+        written.append(identity)
+
+
+class Reader:
+    """Reads whole items from a file or pipe, waiting at most `wait_s` at a time."""
+
+    def __init__(
+        self, path: str, first_byte: int = 0, size: int = sys.maxsize, wait_s: float = POLL_S
+    ) -> None:
+        self.name = "Standard input" if path == "-" else path
+        # A named pipe would otherwise hold up the opening until it has a writer.
+        self.fd = 0 if path == "-" else os.open(path, os.O_RDONLY | os.O_NONBLOCK)
+        if path != "-":
+            weakref.finalize(self, os.close, self.fd)
+        self._size, self._wait_s = size, wait_s
+        if first_byte:
+            os.lseek(self.fd, first_byte, os.SEEK_SET)
+        if stat.S_ISDIR(os.fstat(self.fd).st_mode):
+            raise IsADirectoryError(errno.EISDIR, os.strerror(errno.EISDIR), self.name)
+        _widen_pipe(self.fd)
+        self.bytes_read = 0
+        self.leftover = b""  # the start of an item
+
+    def read(self, out: Array) -> int | None:
+        """Fill the start of `out`. Return how many items, perhaps 0 for now, or None at the end."""
+        if not select.select([self.fd], [], [], self._wait_s)[0]:
+            return 0
+        raw, held = out.view(np.uint8).data, len(self.leftover)
+        raw[:held] = self.leftover
+        got = os.readv(self.fd, [raw[held:][: self._size - self.bytes_read]])
+        if not got:
+            return None
+        self.bytes_read += got
+        items = (held + got) // out.itemsize
+        self.leftover = bytes(raw[items * out.itemsize : held + got])
+        return items
+
+
+class Writer:
+    def __init__(self, fd: int, name: str, is_file: bool = False) -> None:
+        self.fd, self.name = fd, name
+        self.is_file = is_file  # a new one, which can be written in any order
+        self.keep = True  # False leaves any old file as it was
+        _widen_pipe(fd)
+
+    def write_at(self, position: int, data: bytes) -> None:
+        os.lseek(self.fd, position, os.SEEK_SET)
+        self.write(data)
+
+    def write(self, items: Array | bytes) -> None:
+        rest = memoryview(items if isinstance(items, bytes) else items.view(np.uint8).data)
+        try:
+            while rest:
+                try:
+                    rest = rest[os.write(self.fd, rest) :]
+                except BlockingIOError:  # Another program has left the pipe non-blocking.
+                    select.select([], [self.fd], [])
+        except OSError as error:
+            error.filename = self.name
+            raise
+
+
+def is_stream(path: str) -> bool:
+    """Whether an output is a pipe, a device or already open, and so cannot be replaced."""
+    already_open = path in STDOUT_NAMES or path.startswith(("/dev/fd/", "/proc/"))
+    return already_open or (os.path.exists(path) and not os.path.isfile(path))
+
+
+@contextmanager
+def writing(path: str) -> Iterator[Writer]:
+    """Write to `path`. Only success replaces a file; else what was written stays beside it."""
+    if path in STDOUT_NAMES:
+        if sys.stdout.isatty():
+            raise UsageError("The output is binary, and would garble the terminal. Name a file.")
+        yield Writer(sys.stdout.fileno(), "Standard output")
+        return
+    if is_stream(path):
+        with open(path, "ab", buffering=0) as device:
+            yield Writer(device.fileno(), path)
+        return
+    target = Path(os.path.realpath(path))
+    fd, partial = _create_beside(target, path)
+    try:
+        writer = Writer(fd, path, is_file=True)
+        yield writer
+        if writer.keep:
+            os.replace(partial, target)
+        else:
+            os.unlink(partial)
+    except BaseException as error:
+        if os.fstat(fd).st_size:
+            error.add_note(f"The output so far is in {partial}.")
+        else:
+            os.unlink(partial)
+        raise
+    finally:
+        os.close(fd)
+
+
+def _create_beside(target: Path, name: str) -> tuple[int, str]:
+    umask = os.umask(0)
+    os.umask(umask)
+    try:
+        if target.exists() and not os.access(target, os.W_OK):
+            raise PermissionError(errno.EACCES, os.strerror(errno.EACCES))
+        mode = stat.S_IMODE(target.stat().st_mode) if target.exists() else 0o666 & ~umask
+        fd, partial = tempfile.mkstemp(".partial", f"{target.name[:50]}.", target.parent)
+    except OSError as error:
+        error.filename = name
+        raise
+    with suppress(OSError):  # FAT has no modes.
+        os.fchmod(fd, mode)
+    return fd, partial

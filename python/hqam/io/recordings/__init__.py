@@ -1,0 +1,1 @@
+"""Complex samples in the formats that users have them in."""

@@ -1,0 +1,1 @@
+"""The link's receiver. stages.py has its steps in order."""

@@ -1,0 +1,105 @@
+"""From bytes that arrive at each layer's own pace to one stream of samples."""
+
+import time
+
+import numpy as np
+
+from ...dsp.resampling import Shifter
+from ...modem.arrays import Samples
+from ..format import header, pulses
+from ..format.mode import Mode
+from .backlog import Backlog
+from .framer import frame_symbols
+
+# No point lies beyond sqrt(3) times the rms, and overlapping pulses add a factor of at most 1.83.
+# So no sample exceeds 0.95, whatever the gains and the data.
+RMS = 0.3
+# Silence after a burst: the pulses die out, and a receiver gets enough to finish the last frame.
+TAIL_SYMBOLS = 128
+START_WAIT_S = 0.2  # for all layers to fill the first frame
+MAX_WAIT_S = 0.05  # for data that fills no frame
+
+
+class Transmitter:
+    """Sends a frame when any layer can fill one, so that no layer waits for another.
+
+    Args:
+        offset: Where to put the signal, in symbol rates from the centre.
+        continuous: Send whole frames without a pause, empty if need be, as a radio wants.
+        padding: Zero samples after the end, for a radio that sends only whole buffers.
+    """
+
+    def __init__(
+        self,
+        mode: Mode,
+        backlogs: list[Backlog],
+        sps: float,
+        *,
+        offset: float = 0,
+        continuous: bool = False,
+        padding: int = 0,
+    ) -> None:
+        self.mode = mode  # May be replaced at any time, by one with as many layers.
+        self.backlogs = backlogs
+        self.frames = 0
+        self._sps = pulses.checked_sps(sps)
+        self._shape = pulses.shaper(sps)
+        self._shift = Shifter(offset / sps) if pulses.checked_offset(offset, sps) else None
+        self._continuous = continuous
+        self._padding = self._padding_left = padding
+        self._symbols: Samples = np.empty(0, np.complex64)
+        self._samples: Samples = np.empty(0, np.complex64)
+        self._started = np.inf
+        self._in_burst = self._closed = False
+
+    def reopen(self) -> None:
+        """If the transmission has ended, get ready for another."""
+        if self._closed:
+            self._closed, self._padding_left = False, self._padding
+            for backlog in self.backlogs:
+                backlog.restart()
+
+    def read(self, out: Samples) -> int | None:
+        """Fill the start of `out`. Return how many samples, 0 for now, or None at the end."""
+        if not len(self._samples):
+            if not len(self._symbols):
+                self._symbols = self._next_symbols()
+            if not len(self._symbols):
+                return self._pad(out) if self._closed else 0
+            count = int(max(len(out), 4096) / self._sps)
+            piece, self._symbols = self._symbols[:count], self._symbols[count:]
+            self._samples = self._shape(piece * np.float32(RMS))
+            if self._shift:
+                self._samples = self._shift(self._samples)
+        count = min(len(out), len(self._samples))
+        out[:count], self._samples = self._samples[:count], self._samples[count:]
+        return count
+
+    def _pad(self, out: Samples) -> int | None:
+        count = min(len(out), self._padding_left)
+        out[:count] = 0
+        self._padding_left -= count
+        return count or None
+
+    def _next_symbols(self) -> Samples:
+        mode = self.mode
+        if not self._closed and self._frame_is_due(mode):
+            # One more header repeats the streams' lengths, in case the last frame is lost.
+            self._closed = all(backlog.end_sent for backlog in self.backlogs)
+            chunks = list(map(Backlog.take, self.backlogs, mode.capacities))
+            number, self.frames = self.frames % header.FRAME_NUMBERS, self.frames + 1
+            self._in_burst = True
+            return frame_symbols(mode, chunks, number, self._continuous and not self._closed)
+        silence, self._in_burst = TAIL_SYMBOLS * self._in_burst, False
+        return np.zeros(silence, np.complex64)
+
+    def _frame_is_due(self, mode: Mode) -> bool:
+        now = time.monotonic()
+        self._started = min(self._started, now)
+        full = [len(b) >= size for b, size in zip(self.backlogs, mode.capacities, strict=True)]
+        if all(is_full or b.ended for is_full, b in zip(full, self.backlogs, strict=True)):
+            return True
+        if not self.frames and now < self._started + START_WAIT_S:
+            return False
+        overdue = any(now > backlog.waiting_since + MAX_WAIT_S for backlog in self.backlogs)
+        return self._continuous or any(full) or overdue

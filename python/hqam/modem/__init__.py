@@ -1,0 +1,1 @@
+"""What a Constellation is made of: gains, labelings, layers, soft decisions and noise."""

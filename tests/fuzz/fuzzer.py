@@ -1,0 +1,150 @@
+"""Feed the receiver and the recording readers damaged input: fuzzer.py SECONDS [FIRST_SEED]."""
+
+import io
+import json
+import os
+import sys
+import tarfile
+import tempfile
+import time
+import warnings
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+from gnuradio.hqam import Constellation, _kernels
+from gnuradio.hqam.io.recordings import formats as recordings
+from gnuradio.hqam.link.format import coding, frame, header, pulses
+from gnuradio.hqam.link.rx.outputs import StreamLayer
+from gnuradio.hqam.link.rx.receiver import Receiver
+from scipy.io import wavfile
+from support.air import receive, transmit
+
+DATA = [bytes(range(256)) * 5, b"second layer" * 300]
+ODD_VALUES = [0, np.nan, np.inf, -np.inf, 1e-42, 1e-20, 9e11, 3e38, 1]
+
+
+@cache
+def transmission(fec, sps):
+    return transmit(Constellation.qam(64, alpha=2), DATA, (2, 4), fec, sps)
+
+
+def damaged(samples, rng):
+    for _ in range(rng.integers(4)):
+        at = rng.integers(len(samples) + 1)
+        part = samples[at : at + int(10 ** rng.uniform(0, 4.3))]
+        with np.errstate(all="ignore"):
+            changed = [
+                part[:0],
+                np.tile(part, 2),
+                part[::-1],
+                part.conj(),
+                part * np.float32(10 ** rng.uniform(-30, 14)),
+                part + np.float32(10 ** rng.uniform(-2, 8)),
+                part * np.exp(1j * rng.normal() ** 5 * np.arange(len(part))),
+                np.full(len(part), rng.choice(ODD_VALUES)),
+                np.frombuffer(rng.bytes(8 * len(part)), np.complex64),
+            ][rng.integers(9)]
+            samples = np.concatenate([samples[:at], changed, samples[at + len(part) :]]).astype(
+                "c8"
+            )
+    return samples
+
+
+def fuzz_samples(rng):
+    """Whatever happens to the samples, each byte is right or in a reported gap."""
+    sps = [2, 2.7][rng.integers(2)]
+    layers, report = receive(damaged(transmission(rng.choice(coding.RATES), sps), rng), 2, sps)
+    json.dumps(report, allow_nan=False)
+    for got, sent, layer in zip(layers, DATA, report["layers"], strict=True):
+        expected = bytearray(sent[: layer["bytes"]])
+        for start, end in layer["gaps"]:
+            expected[start:end] = bytes(end - start)
+        assert got == expected
+
+
+def fuzz_headers(rng):
+    """Headers with a good CRC and any values, before noise."""
+    frames = []
+    for _ in range(3):
+        shape = header.shape_of(Constellation.qam(2 ** (bits := int(rng.integers(1, 17)))))
+        share = header.Share(
+            bits, rng.choice(coding.RATES), False, False, 0, 0, int(rng.integers(900))
+        )
+        fields = header.fields_of(
+            header.Header(0, groups := int(rng.integers(257)), shape, (share,))
+        )
+        for index in rng.integers(0, rng.choice([29, len(fields)]), rng.integers(4)):
+            fields[index] = int(rng.integers(2 ** rng.integers(1, header._FIELDS[index] + 1)))
+        payload = rng.standard_normal(2 * groups * frame.PAYLOAD_GROUP, np.float32).view("c8")
+        frames.append(frame.assemble(header.modulate(header.pack(fields)), payload))
+    samples = damaged(pulses.shaper(2)(np.concatenate(frames)), rng)
+    json.dumps(receive(samples, 4, keep_bad=True)[1], allow_nan=False)
+    blocks = []
+    receiver = Receiver(2, [StreamLayer(lambda *block: blocks.append(block), False, True)])
+    receiver.feed(samples)
+    json.dumps(receiver.report(), allow_nan=False)
+    assert not blocks
+
+
+def metadata(rng):
+    odd = [None, -1, 0, 7, 2**70, 1e308, "", "cf8", "ci64_be", "cu16", "/", [], {}, [{}], True]
+    top = {"core:datatype": "ci16_le", "core:version": "1.0.0", "core:sample_rate": 1e6}
+    capture = {"core:sample_start": 0}
+    meta = {"global": top, "captures": [capture], "annotations": []}
+    keys = ["datatype", "sample_rate", "num_channels", "trailing_bytes", "dataset", "version"]
+    places = [*((top, f"core:{key}") for key in keys), (capture, "core:header_bytes")]
+    places += [(meta, key) for key in meta]
+    for _ in range(rng.integers(3)):
+        where, key = places[rng.integers(len(places))]
+        where[key] = odd[rng.integers(len(odd))]
+    return json.dumps(meta).encode()
+
+
+def fuzz_recordings(rng):
+    """A reader gives samples, or one of the errors that the command turns into a line."""
+    name, file = rng.choice(["a.wav", "a.sigmf-meta", "a.sigmf", "a.cu8", "a.cf32"]), io.BytesIO()
+    data = rng.bytes(int(rng.integers(2000)))
+    if name == "a.wav":
+        wavfile.write(file, 8000, np.ones((99, 2), rng.choice(["u1", "i2", "i4", "f4", "f8"])))
+    elif name == "a.sigmf":
+        with tarfile.open(fileobj=file, mode="w") as tar:
+            for suffix, content in (("meta", metadata(rng)), ("data", data)):
+                member = tarfile.TarInfo(f"a/a.sigmf-{suffix}")
+                member.size = len(content)
+                tar.addfile(member, io.BytesIO(content))
+    else:
+        file.write(metadata(rng) if name == "a.sigmf-meta" else data)
+    content = bytearray(file.getvalue())
+    for _ in range(rng.integers(4) if content else 0):
+        content[rng.integers(min(len(content), rng.choice([60, 2000])))] = rng.integers(256)
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, name)
+        path.write_bytes(content[: rng.integers(1 + 4 * len(content))])
+        Path(folder, "a.sigmf-data").write_bytes(data)
+        with suppress(ValueError, OSError):
+            recording = recordings.open_recording(str(path), recordings.format_of(name, None))
+            reads = (recording.read(np.empty(64, np.complex64)) for _ in range(5000))
+            assert None in reads
+
+
+def fuzz(seed):
+    rng = np.random.default_rng(seed)
+    _kernels.use_target(rng.choice(_kernels.targets()))
+    try:
+        with warnings.catch_warnings(action="error", category=RuntimeWarning):
+            for target in (fuzz_samples, fuzz_headers, *[fuzz_recordings] * 20):
+                target(rng)
+    finally:
+        _kernels.use_target(_kernels.targets()[0])
+
+
+if __name__ == "__main__":
+    end = time.monotonic() + float(sys.argv[1])
+    first = seed = int(sys.argv[2]) if len(sys.argv) > 2 else int.from_bytes(os.urandom(3))
+    while time.monotonic() < end:
+        print(f"\rSeed {seed}", end="", flush=True)
+        fuzz(seed)
+        seed += 1
+    print(f": {seed - first} rounds found nothing.")

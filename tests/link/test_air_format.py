@@ -1,0 +1,165 @@
+"""The air format, against a transmitter written from docs/air-format.md and a stored recording."""
+
+import itertools
+import zlib
+from functools import cache
+
+import numpy as np
+import pytest
+from gnuradio import fec, filter
+from gnuradio.hqam import Constellation
+from gnuradio.hqam.link.format import coding, frame, header
+from gnuradio.hqam.link.format.mode import Mode
+from gnuradio.hqam.link.tx import framer
+from support import oracle
+from support.air import receive, transmit
+from support.running import ROOT, Sink, run_chain, source
+
+RATES = {"none": 1020, "1/2": 507, "2/3": 677, "3/4": 763, "5/6": 848}
+PATTERNS = {
+    "1/2": [1, 1],
+    "2/3": [1, 1, 1, 0],
+    "3/4": [1, 1, 1, 0, 0, 1],
+    "5/6": [1, 1, 1, 0, 0, 1, 1, 0, 0, 1],
+}
+
+
+@cache
+def sequence():
+    s = [1] * 18
+    while len(s) < 2**18 - 1:
+        s.append(s[-11] ^ s[-18])
+    return np.array(s)
+
+
+def scrambled(bits, start):
+    return bits ^ sequence().take(start + np.arange(len(bits)), mode="wrap")
+
+
+def qpsk(bits):
+    return (2.0 * np.reshape(bits, (-1, 2)) - 1) @ [1, 1j] / 2**0.5
+
+
+def bits_of(data):
+    return oracle.to_bits(list(data), 8).ravel()
+
+
+def encoded(data):
+    """By gr-fec's own encoder."""
+    code = fec.cc_encoder_make(8 * len(data), 7, 2, [109, 79], 0, fec.CC_TERMINATED)
+    encoder = fec.extended_encoder(code, None, puncpat="11")
+    return run_chain(source(bits_of(data), np.uint8), encoder, Sink(np.uint8)).items
+
+
+def layer_bits(layer, rate, data, position, number, count):
+    air = []
+    for at in range(0, len(data), RATES[rate]):
+        block = data[at : at + RATES[rate]].ljust(RATES[rate], b"\0")
+        block += zlib.crc32((position + at).to_bytes(8) + block).to_bytes(4)
+        if rate == "none":
+            air += list(bits_of(block))
+            continue
+        kept = list(itertools.compress(encoded(block), itertools.cycle(PATTERNS[rate])))
+        step = [3129, 2399, 3393, 2195][layer]
+        places = {j * step % 8192: kept[j % len(kept)] for j in range(8192)}
+        air += [places[i] for i in range(8192)]
+    return scrambled(np.array(air + [0] * (count - len(air))), 1000 + 50021 * layer + 7919 * number)
+
+
+def test_a_frame_is_what_the_specification_says():
+    gains, sizes, number = ([23, 8, 3, 1], [12, 5, 1.5]), (1, 2, 3, 1), 77
+    for rates in (["1/2", "2/3", "3/4", "5/6"], ["none"] * 4):
+        data = [np.random.default_rng(size).bytes(500 * size) for size in sizes]
+        chunks = [
+            framer.Chunk(each, 10**9 + k, k == 1, k == 2, 60000 + k) for k, each in enumerate(data)
+        ]
+        mode = Mode.checked(Constellation(*gains), sizes, rates)
+        ours = framer.frame_symbols(mode, chunks, number)
+
+        groups = 128
+        gaps = [round(512 * np.log2(11 / gap)) for gap in (11, 4, 2, 1, 5.5, 3.5, 1.5)]
+        fields = [(1, 8), (groups, 9), (0, 2), (4, 4), (3, 4), (number, 13)]
+        fields += [(gap, 14) for gap in gaps + [0] * 9]
+        for size, rate, chunk in zip(sizes, rates, chunks, strict=True):
+            fields += [(size, 5), (list(RATES).index(rate), 4), (chunk.last, 1), (chunk.packets, 1)]
+            fields += [(chunk.stream, 16), (chunk.position, 42), (len(chunk.data), 15)]
+        raw = int("".join(f"{value:0{width}b}" for value, width in fields), 2).to_bytes(75)
+        coded = encoded(raw + zlib.crc32(raw).to_bytes(4))
+        head = qpsk(scrambled(coded[487 * np.arange(1984) % 1276], 200_000))
+
+        ranked = np.hstack(
+            [
+                layer_bits(k, rates[k], data[k], 10**9 + k, number, 64 * groups * size).reshape(
+                    -1, size
+                )
+                for k, size in enumerate(sizes)
+            ]
+        )
+        label = ranked[:, np.argsort(np.argsort(np.negative(gains[0] + gains[1])))]
+        payload = oracle.points(*gains)[oracle.to_words(label, 7)]
+
+        pilots = iter(qpsk(sequence()[100_000:101_000]))
+        segment = qpsk(bits_of(bytes.fromhex("c413ab0b")))
+        expected = [each * float(f"{sign}1") for sign in "+-+-+----++---++" for each in segment]
+        for group in [*head.reshape(-1, 16), *payload.reshape(-1, 64)]:
+            expected += [*group, next(pilots)]
+        np.testing.assert_allclose(ours, expected, atol=1e-3)  # The gaps are rounded.
+
+
+def test_the_pulses_are_root_raised_cosines():
+    samples = transmit(Constellation.qam(4), [b""], sps=4)
+    taps = filter.firdes.root_raised_cosine(1, 4, 1, 0.25, 129)
+    symbols = np.convolve(samples, taps)[128::4][:256] / 0.3
+    np.testing.assert_allclose(symbols, frame.PREAMBLE, atol=5e-3)
+
+
+def test_the_stored_recording_of_version_1_decodes():
+    samples = np.fromfile(ROOT / "tests" / "data" / "air-v1.cs8", np.int8) / np.float32(128)
+    layers, report = receive(samples.view(np.complex64), layers=4)
+    assert layers == [b"".join(b"layer %d line %d\n" % (k, n) for n in range(70)) for k in range(4)]
+    assert [layer["whole"] for layer in report["layers"]] == [True] * 4
+
+
+def test_preamble_header_and_pilots_take_under_a_tenth():
+    size = 20 * coding.capacity(6, "none")
+    assert (
+        size * 8 / 6 / (len(transmit(Constellation.qam(64), [bytes(size)], fec="none")) / 2) > 0.9
+    )
+
+
+def crafted(**changes):
+    """A good transmission, after a frame whose header has these fields changed and a good CRC."""
+    names = {"version": 0, "groups": 1, "i_size": 3, "q_size": 4, "gap": 6}
+    names |= {"bits": 22, "code": 23, "position": 27, "length": 28}
+    share = header.Share(4, "1/2", False, False, 0, 0, 0)
+    fields = header.fields_of(header.Header(0, 0, header.shape_of(Constellation.qam(16)), (share,)))
+    for name, value in changes.items():
+        fields[names[name]] = value
+    symbols = frame.assemble(header.modulate(header.pack(fields)), np.zeros(0, np.complex64))
+    upsampled = np.kron(symbols, [0.6, 0])
+    bad = np.convolve(upsampled, filter.firdes.root_raised_cosine(1, 2, 1, 0.25, 65))
+    return np.concatenate([bad, transmit(Constellation.qam(16), [b"hello"])])
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {"version": 2},
+        {"groups": 511},
+        {"i_size": 15},
+        {"i_size": 0, "q_size": 0, "bits": 0},
+        {"gap": 16383},
+        {"bits": 31},
+        {"length": 32767},
+        {"position": 4 * 10**12},
+        {"position": 10**11},
+    ],
+)
+def test_an_absurd_header_is_dropped_and_counted(changes):
+    [data], report = receive(crafted(**changes))
+    assert (data, report["dropped_headers"], report["bad_headers"]) == (b"hello", 1, 0)
+
+
+def test_a_code_from_a_later_release_costs_only_its_layer():
+    [data], report = receive(crafted(code=9))
+    assert (data, report["dropped_headers"], report["frames"]) == (b"hello", 0, 3)

@@ -1,0 +1,1 @@
+"""Oracles, channels and virtual radios, for the tests and the benchmarks."""

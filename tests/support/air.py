@@ -1,0 +1,58 @@
+"""Send and receive whole transmissions in memory."""
+
+import io
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from gnuradio.hqam import Constellation
+from gnuradio.hqam.link.format.mode import Mode
+from gnuradio.hqam.link.rx.outputs import FileLayer
+from gnuradio.hqam.link.rx.receiver import Receiver
+from gnuradio.hqam.link.tx.backlog import Backlog
+from gnuradio.hqam.link.tx.transmitter import Transmitter
+
+
+def transmit(
+    c: Constellation,
+    data: Sequence[bytes],
+    layers: Sequence[int] | None = None,
+    fec: str = "1/2",
+    sps: float = 2,
+    stream: int = 0,
+    **options: Any,
+) -> np.ndarray:
+    backlogs = [Backlog(stream=stream) for _ in data]
+    for backlog, each in zip(backlogs, data, strict=True):
+        backlog.put(each)
+        backlog.end()
+    transmitter = Transmitter(Mode.checked(c, layers, fec), backlogs, sps, **options)
+    pieces, out = [], np.empty(1 << 16, np.complex64)
+    while (count := transmitter.read(out)) is not None:
+        pieces.append(out[:count].copy())
+    return np.concatenate(pieces)
+
+
+class _Memory(FileLayer):
+    def __init__(self, keep_bad: bool) -> None:
+        super().__init__(self._store, keep_bad, max_jump=10**7)
+        self._file = io.BytesIO()
+
+    def _store(self, position: int, data: bytes) -> None:
+        self._file.seek(position)
+        self._file.write(data)
+
+    @property
+    def data(self) -> bytes:
+        return self._file.getvalue().ljust(self.end, b"\0")
+
+
+def receive(
+    samples: np.ndarray, layers: int = 1, sps: float = 2, keep_bad: bool = False, **options: Any
+) -> tuple[list[bytes], dict[str, Any]]:
+    """Each layer's bytes, and the report."""
+    outputs = [_Memory(keep_bad) for _ in range(layers)]
+    receiver = Receiver(sps, outputs, **options)
+    receiver.feed(np.ascontiguousarray(samples, np.complex64))
+    receiver.flush()
+    return [output.data for output in outputs], receiver.report()

@@ -1,7 +1,0 @@
-import pytest
-from fuzz import fuzz
-
-
-@pytest.mark.parametrize("seed", range(10))
-def test_damaged_input_is_handled(seed):
-    fuzz(seed)
