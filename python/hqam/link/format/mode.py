@@ -1,14 +1,29 @@
 """A mode: the constellation, the layers and their codes."""
 
 from collections.abc import Sequence
+from contextlib import suppress
+from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ...codes import convolutional
 from ...constellation import Constellation
 from ...modem import checks, layering
 from . import coding, header
+
+_VALUES = {"none": 1, **{name: float(Fraction(name)) for name in convolutional.PUNCTURING}}
+
+
+def _spelled(rate: object) -> object:
+    """A code's name, also from its rate as a number such as 0.5, "0.67" or 1."""
+    name = str(rate).strip().lower()
+    with suppress(ValueError):
+        for known, value in _VALUES.items():
+            if abs(float(name) - value) < 0.007:  # 0.66 is 2/3 cut short.
+                return known
+    return name if isinstance(rate, str) else rate
 
 
 class Mode(NamedTuple):
@@ -30,8 +45,7 @@ class Mode(NamedTuple):
         )
         if len(names) not in (1, len(sizes)):
             raise ValueError(f"There are {len(names)} code rates. Give one, or {len(sizes)}.")
-        names = [name.strip().lower() if isinstance(name, str) else name for name in names]
-        rates = [checks.one_of(name, "The code rate", coding.RATES) for name in names]
+        rates = [checks.one_of(_spelled(name), "The code rate", coding.RATES) for name in names]
         shape = header.shape_of(c)
         header.constellation_of(shape)  # Rounding could push the closest points too close.
         return cls(shape, sizes, tuple(rates * (len(sizes) // len(rates))))
