@@ -37,6 +37,25 @@ def test_every_byte_of_unequal_layers_arrives_and_the_graph_ends(sizes):
     assert last["snr_db"] == pytest.approx(25, abs=0.5)
 
 
+def test_a_receiver_whose_layers_share_a_sink_says_why_it_has_stopped():
+    graph, sink = gr.top_block(), blocks.null_sink(1)
+    tx, rx = hqam.link_tx(C, (2, 4)), hqam.link_rx(2)
+    graph.connect(tx, rx)
+    for port in (0, 1):
+        graph.connect(blocks.null_source(1), (tx, port))
+        graph.connect((rx, port), (sink, port))
+    graph.start()
+    try:
+        wait_until(lambda: "a sink of its own" in rx.report()["summary"])
+        report = rx.report()
+    finally:
+        graph.stop()
+        finish(graph)
+    assert not report["locked"]
+    assert report["summary"].startswith("Not locked")
+    assert rx.report()["problem"] is None
+
+
 def test_an_idle_layer_stalls_no_other_and_a_trickle_gets_through():
     trickle, graph, sinks = [], gr.top_block(), [Sink(np.uint8), Sink(np.uint8)]
 

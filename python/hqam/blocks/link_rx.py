@@ -1,3 +1,5 @@
+import math
+import time
 from collections import deque
 from collections.abc import Sequence
 from functools import partial
@@ -11,11 +13,17 @@ from ..link.format import coding, packets
 from ..link.rx.outputs import StreamLayer
 from ..link.rx.receiver import Receiver
 from ..link.rx.stages import Frame
+from ..link.rx.summary import summary
 from ..modem import checks
 from ..modem.arrays import Array
 from .base.block import CALLED_PRODUCE, Block
 
 _REPORT_SYMBOLS = 1 << 18
+_HELD_UP_S = 1
+_HELD_UP = (
+    "An output is full, so reception has stopped. Check that the next block is reading, "
+    "and that each output has a sink of its own."
+)
 
 
 class link_rx(Block, gr.basic_block):
@@ -26,6 +34,8 @@ class link_rx(Block, gr.basic_block):
     `symbols`, the equalised payload symbols. Message port "pdu0", "pdu1", ... serves each layer
     called "pdu". Lost blocks are left out, and the byte after them gets a tag "gap" with its
     position in the stream. Message port "report" gets `report()` from time to time.
+
+    Give each output a sink of its own. They run at unequal rates, and a full one stops them all.
 
     Args:
         outputs: How many layers to give as streams, or "stream", "pdu" or "none" for each.
@@ -71,16 +81,27 @@ class link_rx(Block, gr.basic_block):
         self._receiver = Receiver(sps, layers, offset=offset, on_frame=on_frame)
         self._report_every = self._until_report = _REPORT_SYMBOLS * sps
         self._state: object = None
+        # GNU Radio stops calling a block once it has filled an output, so that call is the last.
+        self._filled_at = math.inf
         self.message_port_register_out(pmt.intern("report"))
 
     def report(self) -> dict[str, Any]:
         """Lock, SNR, MER, offsets, clipping, each layer's blocks, and the cause of any loss."""
-        return self._receiver.report()
+        report = self._receiver.report()
+        if time.monotonic() - self._filled_at > _HELD_UP_S:
+            report |= {"locked": False, "problem": _HELD_UP}
+            report["summary"] = summary(report)
+        return report
+
+    def stop(self) -> bool:
+        self._filled_at = math.inf
+        return super().stop()
 
     def forecast(self, noutput_items: int, ninputs: int) -> list[int]:
         return [0 if any(self._queues) else 1]
 
     def general_work(self, inputs: list[Array], outputs: list[Array]) -> int:
+        self._filled_at = math.inf
         if not any(self._queues):
             used = self._receiver.feed_from_buffer(inputs[0])
             self.consume_each(used)
@@ -88,7 +109,10 @@ class link_rx(Block, gr.basic_block):
         for queue in self._queues[len(outputs) :]:
             queue.clear()
         for port, out in enumerate(outputs):
-            self.produce(port, self._drain(port, out))
+            count = self._drain(port, out)
+            self.produce(port, count)
+            if count == len(out):
+                self._filled_at = time.monotonic()
         return CALLED_PRODUCE
 
     def _drain(self, port: int, out: Array) -> int:
