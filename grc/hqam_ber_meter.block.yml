@@ -79,6 +79,8 @@ documentation: |-
 
     Outputs: the BER of bit 0 (the word's highest), bit 1 and so on, for a QT GUI Number Sink. They are NaN while the meter is not locked. Connect them from the first on, or none.
 
+    Meters may share a Number Sink only if they give outputs at the same rate. The sink reads its inputs in step, so a faster meter's figure would lag more and more.
+
     Message output: a dict with status ('locked' or 'not locked'), locked, delay, bits, errors and ber, for a Message Debug.
 
     Constellation: the ID of an HQAM Constellation variable. Only its order matters.

@@ -76,7 +76,8 @@ inputs:
     hide: ${ format != 'soft' }
 
 outputs:
--   label: layer
+# Companion numbers these from 0, and layers count from 1, so the label is not 'layer'.
+-   label: out
     domain: stream
     dtype: ${ 'float' if format == 'soft' and type == 'float32' else 'short' if format == 'words' and max(layers) > 8 else 'byte' }
     multiplicity: ${ len(layers) }
@@ -107,7 +108,9 @@ documentation: |-
 
     Input: complex symbols, one sample each, synchronised and at the constellation's scale.
 
-    Outputs: one stream a layer. Connect as many as you want, from the first on; the others cost nothing.
+    Outputs: one stream a layer: out0 is layer 1, the strongest, out1 is layer 2, and so on. Connect as many as you want, from the first on; the others cost nothing.
+
+    Give each output a sink of its own. Layers of unequal size run at unequal rates, and a block with several inputs, even a Null Sink, reads them in step. The faster layer then falls behind until its buffer is full, and the whole flowgraph stops.
 
     Constellation: the ID of an HQAM Constellation variable. It can change while the graph runs, if its order stays.
 

@@ -27,7 +27,8 @@ parameters:
     hide: part
 
 inputs:
--   label: layer
+# Companion numbers these from 0, and layers count from 1, so the label is not 'layer'.
+-   label: in
     domain: stream
     dtype: ${ 'short' if format == 'words' and max(layers) > 8 else 'byte' }
     multiplicity: ${ len(layers) }
@@ -55,7 +56,9 @@ templates:
 documentation: |-
     Sends several streams in one signal. The first gets the strongest gains, and reaches the farthest receivers.
 
-    Inputs: one stream a layer. Each symbol takes bits from all of them, so the output ends with the first stream that does.
+    Inputs: one stream a layer: in0 is layer 1, the strongest, in1 is layer 2, and so on. Each symbol takes bits from all of them, so the output ends with the first stream that does.
+
+    Give each input a source of its own. Layers of unequal size are read at unequal rates, so a source that feeds two of them stops the whole flowgraph once the slower layer's buffer is full.
 
     Output: complex symbols, one sample each.
 

@@ -17,28 +17,28 @@ parameters:
     dtype: enum
     default: stream
     options: [stream, pdu, none]
-    option_labels: [Stream, PDUs, Not Decoded]
+    option_labels: [Stream, PDUs on pdu0, Not Decoded]
     hide: ${ 'all' if num_layers < 1 else 'part' if kind1 == 'stream' else 'none' }
 -   id: kind2
     label: Layer 2
     dtype: enum
     default: stream
     options: [stream, pdu, none]
-    option_labels: [Stream, PDUs, Not Decoded]
+    option_labels: [Stream, PDUs on pdu1, Not Decoded]
     hide: ${ 'all' if num_layers < 2 else 'part' if kind2 == 'stream' else 'none' }
 -   id: kind3
     label: Layer 3
     dtype: enum
     default: stream
     options: [stream, pdu, none]
-    option_labels: [Stream, PDUs, Not Decoded]
+    option_labels: [Stream, PDUs on pdu2, Not Decoded]
     hide: ${ 'all' if num_layers < 3 else 'part' if kind3 == 'stream' else 'none' }
 -   id: kind4
     label: Layer 4
     dtype: enum
     default: stream
     options: [stream, pdu, none]
-    option_labels: [Stream, PDUs, Not Decoded]
+    option_labels: [Stream, PDUs on pdu3, Not Decoded]
     hide: ${ 'all' if num_layers < 4 else 'part' if kind4 == 'stream' else 'none' }
 -   id: symbols
     label: Symbol Output
@@ -72,16 +72,28 @@ inputs:
     dtype: complex
 
 outputs:
-# Only a block's last stream ports can be hidden, so with no byte stream the first has the symbols.
--   label: out
+# Companion counts hidden stream ports too, so a port that is not in use takes the type 'message'.
+# A message port's label is also its name in Python and in stored flowgraphs, so pdu0 keeps its 0.
+-   label: layer 1
     domain: stream
-    dtype: ${ 'byte' if [kind1, kind2, kind3, kind4][:num_layers].count('stream') else 'complex' }
-    multiplicity: ${ [kind1, kind2, kind3, kind4][:num_layers].count('stream') }
-    hide: ${ not ([kind1, kind2, kind3, kind4][:num_layers].count('stream') or symbols) }
+    dtype: ${ 'byte' if num_layers >= 1 and kind1 == 'stream' else 'message' }
+    hide: ${ num_layers < 1 or kind1 != 'stream' }
+-   label: layer 2
+    domain: stream
+    dtype: ${ 'byte' if num_layers >= 2 and kind2 == 'stream' else 'message' }
+    hide: ${ num_layers < 2 or kind2 != 'stream' }
+-   label: layer 3
+    domain: stream
+    dtype: ${ 'byte' if num_layers >= 3 and kind3 == 'stream' else 'message' }
+    hide: ${ num_layers < 3 or kind3 != 'stream' }
+-   label: layer 4
+    domain: stream
+    dtype: ${ 'byte' if num_layers >= 4 and kind4 == 'stream' else 'message' }
+    hide: ${ num_layers < 4 or kind4 != 'stream' }
 -   label: symbols
     domain: stream
     dtype: complex
-    hide: ${ not ([kind1, kind2, kind3, kind4][:num_layers].count('stream') and symbols) }
+    hide: ${ not symbols }
 -   domain: message
     id: pdu0
     hide: ${ num_layers < 1 or kind1 != 'pdu' }
@@ -114,9 +126,11 @@ documentation: |-
 
     Input: complex samples at any level, with the carrier within 10% of the symbol rate.
 
-    Outputs: each layer's bytes, as a stream or as PDUs. A block that fails its CRC is left out, and the byte after it gets a tag 'gap'.
+    Outputs: each layer's bytes, as a stream or as PDUs. Layer 1 is the strongest. PDU ports count from 0, so layer 1 has pdu0. A block that fails its CRC is left out, and the byte after it gets a tag 'gap'.
 
-    Message output: a dict with lock, SNR, MER, offsets, clipping, each layer's good and lost blocks, and the likely cause of any loss, for a Message Debug.
+    Give each output a sink of its own. Layers run at unequal rates, and a block with several inputs, even a Null Sink, reads them in step. The faster layer's buffer then fills, and the whole flowgraph stops.
+
+    Message output: a dict with lock, SNR, MER, offsets, clipping, each layer's good and lost blocks, and the likely cause of any loss, for a Message Debug. While an output is full no message comes, but a Function Probe on 'report' says why.
 
     Number of Layers: how many to take, from the strongest on. The others are not decoded.
 

@@ -25,28 +25,28 @@ parameters:
     dtype: enum
     default: stream
     options: [stream, pdu]
-    option_labels: [Stream, PDUs]
+    option_labels: [Stream, PDUs on pdu0]
     hide: ${ 'all' if len(layers) < 1 else 'part' if kind1 == 'stream' else 'none' }
 -   id: kind2
     label: Layer 2
     dtype: enum
     default: stream
     options: [stream, pdu]
-    option_labels: [Stream, PDUs]
+    option_labels: [Stream, PDUs on pdu1]
     hide: ${ 'all' if len(layers) < 2 else 'part' if kind2 == 'stream' else 'none' }
 -   id: kind3
     label: Layer 3
     dtype: enum
     default: stream
     options: [stream, pdu]
-    option_labels: [Stream, PDUs]
+    option_labels: [Stream, PDUs on pdu2]
     hide: ${ 'all' if len(layers) < 3 else 'part' if kind3 == 'stream' else 'none' }
 -   id: kind4
     label: Layer 4
     dtype: enum
     default: stream
     options: [stream, pdu]
-    option_labels: [Stream, PDUs]
+    option_labels: [Stream, PDUs on pdu3]
     hide: ${ 'all' if len(layers) < 4 else 'part' if kind4 == 'stream' else 'none' }
 -   id: continuous
     label: Continuous
@@ -73,11 +73,24 @@ parameters:
     hide: part
 
 inputs:
--   label: layer
+# Companion counts hidden stream ports too, so a port that is not in use takes the type 'message'.
+# A message port's label is also its name in Python and in stored flowgraphs, so pdu0 keeps its 0.
+-   label: layer 1
     domain: stream
-    dtype: byte
-    multiplicity: ${ [kind1, kind2, kind3, kind4][:len(layers)].count('stream') }
-    hide: ${ not [kind1, kind2, kind3, kind4][:len(layers)].count('stream') }
+    dtype: ${ 'byte' if len(layers) >= 1 and kind1 == 'stream' else 'message' }
+    hide: ${ len(layers) < 1 or kind1 != 'stream' }
+-   label: layer 2
+    domain: stream
+    dtype: ${ 'byte' if len(layers) >= 2 and kind2 == 'stream' else 'message' }
+    hide: ${ len(layers) < 2 or kind2 != 'stream' }
+-   label: layer 3
+    domain: stream
+    dtype: ${ 'byte' if len(layers) >= 3 and kind3 == 'stream' else 'message' }
+    hide: ${ len(layers) < 3 or kind3 != 'stream' }
+-   label: layer 4
+    domain: stream
+    dtype: ${ 'byte' if len(layers) >= 4 and kind4 == 'stream' else 'message' }
+    hide: ${ len(layers) < 4 or kind4 != 'stream' }
 -   domain: message
     id: pdu0
     hide: ${ len(layers) < 1 or kind1 != 'pdu' }
@@ -120,7 +133,9 @@ templates:
 documentation: |-
     Sends up to four layers of bytes as coded frames of shaped pulses, ready for a radio. The HQAM Link Receiver needs to be told only the symbol rate.
 
-    Inputs: a byte stream (a File Source, say) or PDUs for each layer. No layer waits for another, and the last byte is sent too.
+    Inputs: a byte stream (a File Source, say) or PDUs for each layer. Layer 1 is the strongest. PDU ports count from 0, so layer 1 has pdu0. No layer waits for another, and the last byte is sent too.
+
+    Give each input a source of its own. Layers run at unequal rates, so a source that feeds two of them holds the faster one to the slower one's pace.
 
     Output: complex samples with a mean power of 0.09, none beyond full scale.
 
