@@ -176,7 +176,7 @@ def test_an_endless_source_stops_when_the_output_does():
     [
         (lambda: hqam.link_tx(C, (1, 1, 1, 1, 2)), "at most 4"),
         (lambda: hqam.link_tx(C, (2, 4), "7/8"), "none, 1/2"),
-        (lambda: hqam.link_tx(C, (2, 4), 0.5), "none, 1/2"),
+        (lambda: hqam.link_tx(C, (2, 4), 0.01), "none, 1/2"),
         (lambda: hqam.link_tx(C, sps=1.5), "from 2"),
         (lambda: hqam.link_tx(C, offset=0.75), "raise sps"),
         (lambda: hqam.link_tx(C, (2, 4)).configure(C, (6,)), "2 layers"),
