@@ -12,13 +12,14 @@ from typing import Any
 import numpy as np
 
 from ...io import files
+from ...io.radios.radio import Radio, RadioError
 from ...io.recordings import formats as recordings
 from ...link.format import coding
 from ...link.rx.diagnosis import HOLES
 from ...link.rx.outputs import FileLayer, Layer, StreamLayer
 from ...link.rx.receiver import Receiver
 from ...modem.arrays import Samples
-from .. import air, options, output, rx_report
+from .. import air, options, output, rx_report, symbol_rate
 
 WITH_GAPS = 3
 
@@ -36,7 +37,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="the longest run of zeros to put in a file (default 1G)",
     )
     options.add_json(parser)
-    air.add_arguments(parser, "--source", "--in-file")
+    symbol_rate.add_arguments(parser, "--source", "--in-file")
 
 
 class _Pipe(StreamLayer):
@@ -58,9 +59,13 @@ class _Pipe(StreamLayer):
         return self.closed or super().finished
 
 
-def _listen(args: argparse.Namespace, first: Any, receiver: Receiver, rates: air.Rates) -> None:
+def _listen(
+    args: argparse.Namespace, first: Any, receiver: Receiver, rates: symbol_rate.Rates
+) -> RadioError | None:
+    """`first` is a radio or a block. A radio's failure must wait until the outputs are whole."""
     from ...blocks.base.block import DONE
     from ...blocks.base.streams import sink
+    from ...graphs.radio import receive
     from ...graphs.run import run_chain
 
     left = args.duration and round(args.duration * (rates.samp_rate_hz or 0))
@@ -71,14 +76,22 @@ def _listen(args: argparse.Namespace, first: Any, receiver: Receiver, rates: air
         left = left and left - used
         return DONE if receiver.finished or left == 0 else used
 
+    failure = None
     # Ctrl-C is the usual way to end a reception, so the outputs and the report still follow.
     with (
         suppress(KeyboardInterrupt),
         output.live_status(lambda: receiver.report()["summary"]) as tick,
     ):
-        run_chain(first, sink(np.complex64, write), tick=tick)
+        try:
+            if isinstance(first, Radio):
+                receive(first, write, tick)
+            else:
+                run_chain(first, sink(np.complex64, write), tick=tick)
+        except RadioError as error:
+            failure = error
     if not receiver.finished and not receiver.busy:
         receiver.flush()
+    return failure
 
 
 def run(args: argparse.Namespace) -> int:
@@ -90,17 +103,18 @@ def run(args: argparse.Namespace) -> int:
     from ...blocks.base.streams import source
 
     recording = None
+    first: Any
     if args.kind == "file":
+        air.refuse_terminal(args.file, "Give --in-file or --source, or pipe them in.")
         recording = recordings.open_recording(args.file, args.iq_format)
         if args.sym_rate and not (args.sps or args.samp_rate or recording.samp_rate_hz):
             raise options.UsageError(
                 "The recording does not say its sample rate. Give --samp-rate, or --sps."
             )
         first = source(np.complex64, recording.read)
-        rates = air.rates(args, recording.samp_rate_hz)
+        rates = symbol_rate.rates(args, recording.samp_rate_hz)
     else:
-        radio, rates = air.open_radio(args, transmit=False)
-        first = radio.block
+        first, rates = symbol_rate.open_radio(args, transmit=False)
     if args.duration is not None and not (args.duration > 0 and rates.samp_rate_hz):
         raise options.UsageError("--duration must be above 0, and needs --samp-rate.")
 
@@ -113,7 +127,7 @@ def run(args: argparse.Namespace) -> int:
             for writer in writers
         ]
         receiver = Receiver(rates.sps, layers, offset=rates.offset, samp_rate_hz=rates.samp_rate_hz)
-        _listen(args, first, receiver, rates)
+        failure = _listen(args, first, receiver, rates)
         if recording:
             recording.check_not_empty()
         for writer, layer in zip(writers, layers, strict=True):
@@ -129,6 +143,8 @@ def run(args: argparse.Namespace) -> int:
         elif report["frames"]:
             rx_report.print_report(report, args.outputs)
         sys.stdout.flush()
+    if failure:
+        raise failure
     if not report["frames"]:
         raise ValueError(f"Nothing was received. {report['problem']}")
     results = zip(layers, report["layers"], strict=True)

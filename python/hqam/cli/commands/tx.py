@@ -7,7 +7,7 @@ import select
 import stat
 import zlib
 from contextlib import ExitStack
-from typing import Any
+from functools import partial
 
 import numpy as np
 
@@ -18,7 +18,7 @@ from ...link.format.mode import Mode
 from ...link.tx.backlog import Backlog
 from ...link.tx.transmitter import Transmitter
 from ...modem.arrays import Samples
-from .. import air, options, output
+from .. import air, options, output, symbol_rate
 
 _POLL_S = 0.01
 
@@ -31,7 +31,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--repeat", action="store_true", help="send the files again and again")
     add("--rounds", type=options.whole(1), metavar="N", help="send the files N times")
     options.add_constellation(parser)
-    air.add_arguments(parser, "--sink", "--out-file")
+    symbol_rate.add_arguments(parser, "--sink", "--out-file")
 
 
 class _Input:
@@ -97,6 +97,7 @@ def run(args: argparse.Namespace) -> None:
             raise UsageError("--repeat never ends, and would fill the disk. Give --rounds N.")
     inputs = [_Input(path, rounds) for path in args.inputs]
     from ...blocks.base.streams import sink, source
+    from ...graphs.radio import transmit
     from ...graphs.run import run_chain
 
     def read(out: Samples) -> int | None:
@@ -111,16 +112,17 @@ def run(args: argparse.Namespace) -> None:
         return count
 
     with ExitStack() as stack:
-        on_air: dict[str, Any] = {}
         if args.kind == "file":
-            rates = air.rates(args)
+            rates = symbol_rate.rates(args)
             recording = recordings.writing(args.file, args.iq_format, rates.samp_rate_hz, args.freq)
             last = sink(np.complex64, stack.enter_context(recording))
+            send = partial(run_chain, source(np.complex64, read), last)
         else:
-            radio, rates = air.open_radio(args, transmit=True)
-            last, on_air = radio.block, {"continuous": True, "padding": radio.padding}
+            radio, rates = symbol_rate.open_radio(args, transmit=True)
+            send = partial(transmit, radio, read)
         backlogs = [each.backlog for each in inputs]
-        transmitter = Transmitter(mode, backlogs, rates.sps, offset=rates.offset, **on_air)
+        on_air = args.kind != "file"
+        transmitter = Transmitter(mode, backlogs, rates.sps, offset=rates.offset, continuous=on_air)
 
         def status() -> str:
             sizes = " + ".join(f"{each.reader.bytes_read:,}" for each in inputs)
@@ -128,4 +130,4 @@ def run(args: argparse.Namespace) -> None:
 
         # In a pipeline, the terminal is the receiver's.
         with output.live_status(status, shown=args.file not in files.STDOUT_NAMES) as tick:
-            run_chain(source(np.complex64, read), last, tick=tick)
+            send(tick=tick)

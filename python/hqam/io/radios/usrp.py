@@ -1,0 +1,75 @@
+"""A USRP, through gr-uhd."""
+
+import math
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from typing import Any
+
+from .radio import Gain, Radio
+from .ranges import Ranges
+
+
+def _span(values: Any) -> tuple[float, float]:
+    return values.start(), values.stop()
+
+
+def open_block(transmit: bool, device_args: str) -> Any:
+    from gnuradio import uhd
+
+    stream = uhd.stream_args(cpu_format="fc32", channels=[0])
+    if transmit:
+        return uhd.usrp_sink(device_args, stream, "")
+    return uhd.usrp_source(device_args, stream)
+
+
+class Usrp(Radio):
+    name = "USRP"
+    check_with = "uhd_find_devices"
+    loss_mark = "[ODUS]"
+
+    def sample_rates(self) -> Ranges:
+        # UHD lists those of the present master clock, which a B200 changes to suit the request.
+        return [(0, math.inf)]
+
+    def _set_sample_rate(self, hz: float) -> float:
+        self.block.set_samp_rate(hz)
+        return self.block.get_samp_rate()
+
+    def _frequencies(self) -> Ranges:
+        return [_span(self.block.get_freq_range(0))]
+
+    def _set_frequency(self, hz: float) -> None:
+        from gnuradio import uhd
+
+        self.block.set_center_freq(uhd.tune_request(hz), 0)
+
+    def _bandwidths(self) -> Ranges:
+        low, high = _span(self.block.get_bandwidth_range(0))
+        return [(low, high)] * (high > low)
+
+    def _set_bandwidth(self, hz: float) -> None:
+        self.block.set_bandwidth(hz, 0)
+
+    def _antennas(self) -> Sequence[str]:
+        return self.block.get_antennas(0)
+
+    def _set_antenna(self, name: str) -> None:
+        self.block.set_antenna(name, 0)
+
+    def _switch_agc_off(self) -> None:
+        if not self.transmit:
+            with suppress(RuntimeError):  # There is no asking whether it has one.
+                self.block.set_rx_agc(False, 0)
+
+    def _stages(self) -> Sequence[str]:
+        return self.block.get_gain_names(0)
+
+    def _gain_range(self, *stage: str) -> tuple[float, float]:
+        return _span(self.block.get_gain_range(*stage, 0))
+
+    def _set_gain(self, total_db: float, stages_db: Mapping[str, float]) -> Gain:
+        self.block.set_gain(total_db, 0)
+        for name, db in stages_db.items():
+            self.block.set_gain(db, name, 0)
+        stages = {name: self.block.get_gain(name, 0) for name in self._stages()}
+        return Gain(self.block.get_gain(0), stages)
