@@ -1,6 +1,7 @@
 """Check the installation, and give the remedy for each problem.
 
-Exits with 1 if there is one. It looks for no radio, and so sends nothing to the network.
+Exits with 1 if there is one. With --source it tries that radio too, by receiving for a moment.
+Without, it looks for no radio, and so sends nothing to the network.
 """
 
 import argparse
@@ -11,28 +12,23 @@ import re
 import sys
 from collections.abc import Iterator
 from importlib.util import find_spec
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from ... import __version__, _kernels
-from .. import companion, options, output
+from .. import companion, options, output, radio_trial
+from ..radio_trial import Finding
 
 # What each package serves. The last two only some users need.
 _PACKAGES = {"scipy": "", "matplotlib": "", "rich": "", "soundfile": "WAV", "sigmf": "SigMF"}
 _FIX = "Run: hqam doctor --fix"
 
 
-class Finding(NamedTuple):
-    name: str
-    state: str  # "ok", "note" or "problem"
-    found: str
-    remedy: str | None = None
-
-
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--fix", action="store_true", help="register the blocks for this user")
     options.add_json(parser)
+    radio_trial.add_arguments(parser)
 
 
 def _python(own: dict[str, Any], theirs: dict[str, Any], command: str) -> Iterator[Finding]:
@@ -112,6 +108,7 @@ def _in_companion(theirs: dict[str, Any], command: str) -> Iterator[Finding]:
 
 
 def run(args: argparse.Namespace) -> int:
+    radio_trial.check(args)
     interpreter = companion.interpreter() or []
     theirs = companion.probe(interpreter) if interpreter else {}
     if args.fix and theirs.get("companion"):
@@ -120,9 +117,12 @@ def run(args: argparse.Namespace) -> int:
         theirs = companion.probe(interpreter)
     own, command = companion.probe([sys.executable]), " ".join(interpreter)
     findings = [*_python(own, theirs, command), *_radios(), *_in_companion(theirs, command)]
+    tried, heard = radio_trial.run(args) if args.kind else ([], None)
+    findings += tried
     healthy = all(each.state != "problem" for each in findings)
     if args.json:
-        output.print_json({"ok": healthy, "checks": [each._asdict() for each in findings]})
+        checks = [each._asdict() for each in findings]
+        output.print_json({"ok": healthy, "checks": checks, "radio": heard})
     else:
         for each in findings:
             print(f"{each.state:8}{each.name:17}{each.found}")
