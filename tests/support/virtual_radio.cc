@@ -123,6 +123,7 @@ class hackrf : public virtual_radio {
   void setGain(int direction, size_t, const string& name, double db) override {
     const int asked = asked_[name] = name == "AMP" ? 14 * (db > 0) : int(db);
     const int step = name == "LNA" ? 8 : name == "VGA" && direction == SOAPY_SDR_RX ? 2 : 1;
+    if (name == "AMP" && !stream_) return;  // Debian's build only notes it, and never applies it.
     if (asked <= getGainRange(direction, 0, name).maximum())
       return set_stage(name, asked / step * step);
     SoapySDR::logf(SOAPY_SDR_ERROR, "setGain(%f) returned invalid parameter(s)", db);
@@ -131,7 +132,7 @@ class hackrf : public virtual_radio {
     const bool transmit = direction == SOAPY_SDR_TX;
     const int amp = 14 * (int(db) > (transmit ? 23 : 51)), rest = int(db) - amp;
     const int vga = transmit ? rest : int(db) > 65 ? rest * 40 / 62 : rest / 3 / 2 * 2;
-    setGain(direction, 0, "AMP", amp);
+    set_stage("AMP", asked_["AMP"] = amp);
     setGain(direction, 0, "VGA", vga);
     if (!transmit) setGain(direction, 0, "LNA", rest - vga);
   }

@@ -9,6 +9,7 @@ from .soapy import SoapyRadio
 # The highest gain and the step of each stage, in dB.
 _RX_STAGES = {"LNA": (40, 8), "VGA": (62, 2), "AMP": (14, 14)}
 _TX_STAGES = {"VGA": (47, 1), "AMP": (14, 14)}
+_TOTAL_WITH_AMP_DB = 52  # in either direction
 
 
 def is_hackrf(block: Any, transmit: bool) -> bool:
@@ -49,6 +50,8 @@ class HackRF(SoapyRadio):
                 takes = f"0 or {high}" if step == high else f"0 to {high} in steps of {step}"
                 raise ValueError(f"The radio has no {name} gain of {db:g} dB. It takes {takes}.")
         stages = split(total_db, self.transmit) | dict(stages_db)
+        # Before the stream starts, Debian's driver switches the amplifier only through the total.
+        self.block.set_gain(0, _TOTAL_WITH_AMP_DB if stages["AMP"] else 0)
         for name, db in stages.items():
             self.block.set_gain(0, name, db)
         risk = "" if self.transmit else " More than -5 dBm at the input can destroy it."
