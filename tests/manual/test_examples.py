@@ -17,19 +17,20 @@ def test_paper_chain(tmp_path):
 
 def test_live_ber(tmp_path):
     script = """
-        graph = example.hqam_live_ber()
-        graph.start()
-        graph.set_stretch(1.5)
-        graph.set_alpha(3)
-        graph.set_esn0_db(15)
-        expected = example.hqam.Constellation.qam(128, stretch=1.5, alpha=3)
-        assert graph.modulator.constellation == graph.demodulator.constellation == expected
-        wait_until(lambda: graph.meter.bits() > 300_000)
-        graph.meter.reset()
-        wait_until(lambda: graph.meter.bits() > 300_000)
-        graph.stop()
-        graph.wait()
+        from manual.window import Window
         from support import oracle
+        graph = example.hqam_live_ber()
+        with Window(graph) as window:
+            window.soon(lambda: window.number("bit 6 (Q)") < 0.01)
+            graph.set_stretch(1.5)
+            graph.set_alpha(3)
+            graph.set_esn0_db(15)
+            expected = example.hqam.Constellation.qam(128, stretch=1.5, alpha=3)
+            assert graph.modulator.constellation == graph.demodulator.constellation == expected
+            window.soon(lambda: window.number("bit 6 (Q)") > 0.3)
+            for _ in range(2):  # The first round takes what is left of the old settings.
+                graph.meter.reset()
+                wait_until(lambda: graph.meter.bits() > 300_000)
         oracle.assert_binomial(graph.meter.errors(), graph.meter.bits(), expected.ber(15))
     """
     run_example("live_ber", tmp_path, script)
@@ -37,33 +38,33 @@ def test_live_ber(tmp_path):
 
 def test_two_layers(tmp_path):
     script = """
+        from manual.window import Window
         graph = example.hqam_two_layers()
-        meters = graph.near_base, graph.near_extra, graph.far_base, graph.far_extra
-        graph.start()
-        wait_until(lambda: min(meter.bits() for meter in meters) > 100_000)
-        rates = [meter.ber()[0] for meter in meters]
-        assert max(rates[:3]) < 1e-3 and rates[3] > 0.3, rates
-        graph.set_alpha(1)
-        wait_until(lambda: graph.far_base.ber()[0] > 1e-3)
-        graph.stop()
-        graph.wait()
+        with Window(graph) as window:
+            window.soon(lambda: window.number("far, extra") > 0.3)
+            meters = graph.near_base, graph.near_extra, graph.far_base
+            assert max(meter.ber()[0] for meter in meters) < 1e-3
+            graph.set_near_db(7)
+            window.soon(lambda: window.number("near, extra") > 0.3)
+            graph.set_far_db(4)
+            graph.set_alpha(1)
+            window.soon(lambda: window.number("far, base") > 0.03)
     """
     run_example("two_layers", tmp_path, script)
 
 
 def test_link_simulation(tmp_path):
     script = """
+        from manual.window import Window
         graph = example.hqam_link_simulation()
         report = graph.receiver.report
-        graph.start()
-        wait_until(lambda: report()["frames"] > 3)
-        assert [layer["lost_blocks"] for layer in report()["layers"]] == [0, 0]
-        graph.set_alpha(4)
-        wait_until(lambda: round(report()["i_gains"][0] / report()["i_gains"][2], 2) == 7)
-        graph.set_esn0_db(10)
-        wait_until(lambda: "Layer 2 needs" in (report()["problem"] or ""))
-        graph.stop()
-        graph.wait()
+        with Window(graph) as window:
+            assert [layer["lost_blocks"] for layer in report()["layers"]] == [0, 0]
+            graph.set_alpha(4)
+            window.soon(lambda: round(report()["i_gains"][0] / report()["i_gains"][2], 2) == 7)
+            graph.set_esn0_db(10)
+            window.soon(lambda: "Layer 2 needs" in report()["summary"])
+            wait_until(lambda: "Layer 2 needs" in window.text())
     """
     run_example("link_simulation", tmp_path, script)
 
