@@ -18,6 +18,12 @@ if TYPE_CHECKING:
     from ..graphs.sweep import BerPoint
 
 FORMATS = (".png", ".svg", ".pdf", ".jpg", ".jpeg")
+# A bit of I and one of Q often have the same curve, so Q's line and marker leave I's in view.
+_LINES: tuple[dict[str, Any], ...] = ({"lw": 2}, {"lw": 2, "dashes": (2, 2)})
+_MARKERS: tuple[dict[str, Any], ...] = (
+    {"marker": "o", "ms": 5},
+    {"marker": "s", "ms": 8, "mfc": "none"},
+)
 
 
 def add_argument(parser: argparse.ArgumentParser, what: str) -> None:
@@ -64,19 +70,22 @@ def ber_curves(figure: Any, c: Constellation, points: list["BerPoint"]) -> None:
     theory = c.ber(fine)
     for bit, each in enumerate(structure_of(c).subchannels):
         color, seen = bit_color(c, bit), ber[:, bit] > 0
-        axes.plot(fine, theory[:, bit], color=color, label=f"bit {bit} ({'IQ'[each.axis]})")
+        line, marker = _LINES[each.axis], _MARKERS[each.axis]
+        axes.plot(fine, theory[:, bit], color=color, **line)
         spread = np.array([ber - low, high - ber])[:, seen, bit]
-        axes.errorbar(snrs[seen], ber[seen, bit], spread, fmt="o", color=color, ms=4, capsize=2)
-        axes.plot(snrs[~seen], high[~seen, bit], "v", color=color, mfc="none")
+        axes.errorbar(snrs[seen], ber[seen, bit], spread, color=color, ls="", capsize=2, **marker)
+        axes.plot([], [], color=color, label=f"bit {bit} ({'IQ'[each.axis]})", **line, **marker)
     axes.plot([], [], "k-", label="exact")
     axes.plot([], [], "ko", ms=4, label="measured, 95% interval")
     if not ber.all():
-        axes.plot([], [], "kv", mfc="none", label="no errors: 95% bound")
+        # At one Es/N0, all bits without errors have the same bound.
+        at = np.nonzero(ber == 0)
+        axes.plot(snrs[at[0]], high[at], "kv", mfc="none", label="no errors: 95% bound")
     axes.set_ylim(np.where(ber > 0, ber, high).min() / 10, 1)
     axes.set(yscale="log", xlabel="Es/N0 (dB)", ylabel="Bit error rate")
     axes.set_title(title(c), wrap=True, fontsize="medium")
     axes.grid(alpha=0.3)
-    axes.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False)
+    axes.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False, handlelength=3.5)
 
 
 def points(axes: Any, c: Constellation) -> None:
