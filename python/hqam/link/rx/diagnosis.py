@@ -11,7 +11,7 @@ from .stages import Stages
 
 # The BER before decoding at which each code starts to lose blocks.
 _RAW_BER = {"none": 1e-5, "1/2": 0.05, "2/3": 0.023, "3/4": 0.013, "5/6": 0.006}
-HOLES = "The signal is good but has holes: a late start, dropped samples or interference."
+HOLES = "The signal is good but has holes: a late start, a fade, dropped samples or interference."
 _CLIPPING = 1e-3
 _BINS = 256
 
