@@ -153,7 +153,7 @@ documentation: |-
 
     Offset: where the signal lies from the tuned frequency, to keep it off a radio's DC spike. 0.75 suits a HackRF at 4 or more samples a symbol; tune the radio that much lower.
 
-    Padding: zero samples after the end. A HackRF needs 17 * 131072 to send all it was given.
+    Padding: zero samples after the end, since a radio drops what it still holds when the flowgraph ends. A HackRF needs 20 * 131072, and a USRP or bladeRF 300000.
 
     Low Latency: keep GNU Radio's small buffers. Less data waits in them, and the block is slower.
 

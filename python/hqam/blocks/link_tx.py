@@ -8,6 +8,7 @@ from gnuradio import gr
 from numpy.typing import ArrayLike
 
 from ..constellation import Constellation
+from ..io.radios.hackrf import HackRF
 from ..link.format import packets
 from ..link.format.mode import Mode
 from ..link.tx.backlog import Backlog
@@ -19,6 +20,8 @@ from .base.constellation import checked, from_arguments
 
 _POLL_S = 0.01
 _MAX_PDU_BACKLOG = 1 << 24
+# Stored flowgraphs have this for a HackRF, from release 0.1.0's manual. It would lose their end.
+_SHORT_HACKRF_PADDING = 17 * 131_072
 
 
 class _Emitter(Block, gr.sync_block):
@@ -144,7 +147,8 @@ class link_tx(gr.hier_block2):
         sps: Samples a symbol, whole or not.
         offset: Where to put the signal, in symbol rates from the centre.
         continuous: Send empty frames when there is no data, as a radio wants.
-        padding: Zero samples after the end, for a radio that sends only whole buffers.
+        padding: Zero samples after the end, since a radio drops what it holds when the run ends.
+            A HackRF needs 20 * 131072, and gets that for 17 * 131072 too. A USRP needs 300000.
     """
 
     POWER = RMS**2
@@ -170,6 +174,7 @@ class link_tx(gr.hier_block2):
             Backlog(checks.one_of(k, "An input", ("stream", "pdu")) == "pdu") for k in kinds
         ]
         padding = checks.whole(padding, "padding", 0)
+        padding = HackRF.queued_samples if padding == _SHORT_HACKRF_PADDING else padding
         transmitter = Transmitter(
             mode, backlogs, sps, offset=offset, continuous=continuous, padding=padding
         )

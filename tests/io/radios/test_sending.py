@@ -98,6 +98,16 @@ def test_a_transmitter_that_falls_behind_is_noticed(monkeypatch):
     assert late == pytest.approx([0, 0, 0.5, 0.5], abs=1e-3)
 
 
+def test_the_released_hackrf_example_sends_its_last_byte_too(folder):
+    send = """
+        import sys
+        sys.argv[1:] = ["--freq", "915M"]
+        example.main()
+    """
+    run_example("hackrf_tx", folder, send, ROOT / "tests/release/data/examples", prefix=OFFLINE)
+    assert receive(air(), 2, 4, offset=0.75)[0] == [BASE, EXTRA]
+
+
 @pytest.mark.parametrize(("tx", "rx"), [("hackrf_tx", "hackrf_rx"), ("usrp_tx", "usrp_rx")])
 def test_the_radio_examples_talk_to_each_other(folder, tx, rx):
     send = """
