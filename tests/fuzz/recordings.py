@@ -1,53 +1,106 @@
 """Damaged recordings for the fuzzer."""
 
+import bz2
+import gzip
 import io
 import json
-import tarfile
+import lzma
 import tempfile
-from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
-from gnuradio.hqam.io.recordings import formats as recordings
-from scipy.io import wavfile
+import soundfile
+from gnuradio.hqam.io.recordings import FORMATS, Recording
+from support import recordings as made
+
+_ODD = [None, -1, 0, 7, 2**70, 1e308, "", "cf8", "ci64_be", "cu16", "/", [], {}, [{}], True]
+_WAVS = [("WAV", "PCM_U8"), ("WAV", "PCM_24"), ("WAVEX", "FLOAT"), ("RF64", "PCM_16")]
+_WAVS += [("WAV", "ULAW")]
+_PACKERS = {
+    ".gz": lambda data: gzip.compress(data, mtime=0),
+    ".xz": lambda data: lzma.compress(data, preset=0),
+    ".bz2": lambda data: bz2.compress(data, 1),
+}
+
+
+def pick(rng, choices):
+    return list(choices)[rng.integers(len(choices))]
 
 
 def metadata(rng):
-    odd = [None, -1, 0, 7, 2**70, 1e308, "", "cf8", "ci64_be", "cu16", "/", [], {}, [{}], True]
     top = {"core:datatype": "ci16_le", "core:version": "1.0.0", "core:sample_rate": 1e6}
     capture = {"core:sample_start": 0}
     meta = {"global": top, "captures": [capture], "annotations": []}
     keys = ["datatype", "sample_rate", "num_channels", "trailing_bytes", "dataset", "version"]
-    places = [*((top, f"core:{key}") for key in keys), (capture, "core:header_bytes")]
-    places += [(meta, key) for key in meta]
+    places = [(top, f"core:{key}") for key in keys] + [(meta, key) for key in meta]
+    places += [(capture, "core:header_bytes"), (capture, "core:frequency")]
     for _ in range(rng.integers(3)):
-        where, key = places[rng.integers(len(places))]
-        where[key] = odd[rng.integers(len(odd))]
+        where, key = pick(rng, places)
+        where[key] = pick(rng, _ODD)
     return json.dumps(meta).encode()
+
+
+def sound(rng, data):
+    format, subtype = pick(rng, _WAVS)
+    parts = np.frombuffer(data, "<i2", len(data) // 4 * 2).reshape(-1, 2)
+    soundfile.write(file := io.BytesIO(), parts, 8000, subtype, format=format)
+    return file.getvalue()
+
+
+def members(rng, data):
+    files = [("a/a.sigmf-meta", metadata(rng)), ("a/a.sigmf-data", data)]
+    return dict(files[:: pick(rng, [1, -1])])
+
+
+MAKERS = {
+    "a.cf32": lambda rng, data: data,
+    "a.cu8": lambda rng, data: data,
+    "a.C16": lambda rng, data: data,
+    "a.wav": sound,
+    "b.wav": lambda rng, data: made.wav(
+        data,
+        pick(rng, [None, 0, 7, 2**32 - 1]),
+        before=made.chunk(b"auxi", data[:40]),
+        after=made.chunk(b"abcd", data[:9]),
+    ),
+    "a.npy": lambda rng, data: made.npy(np.ones(pick(rng, [9, (9, 2)]), pick(rng, "FDfhB"))),
+    "a.sdriq": lambda rng, data: made.sdriq(data, pick(rng, [16, 24])),
+    "a.dat": lambda rng, data: made.meta_segment(data[:80]) + made.meta_segment(data, 0),
+    "a.sigmf-meta": lambda rng, data: metadata(rng),
+    "a.sigmf": lambda rng, data: made.tar(members(rng, data)),
+    "a.sigmf.zip": lambda rng, data: made.zipped(members(rng, data)),
+}
+
+
+def damaged(rng, content):
+    content = bytearray(content)
+    for _ in range(rng.integers(4) if content else 0):
+        at = int(rng.integers(min(len(content), pick(rng, [60, 200, 5000]))))
+        content[pick(rng, [at, at, -1 - at])] = pick(rng, [0, 255, rng.integers(256)])
+    return bytes(content[: rng.integers(1 + 4 * len(content))])
 
 
 def fuzz_recordings(rng):
     """A reader gives samples, or one of the errors that the command turns into a line."""
-    name, file = rng.choice(["a.wav", "a.sigmf-meta", "a.sigmf", "a.cu8", "a.cf32"]), io.BytesIO()
-    data = rng.bytes(int(rng.integers(2000)))
-    if name == "a.wav":
-        wavfile.write(file, 8000, np.ones((99, 2), rng.choice(["u1", "i2", "i4", "f4", "f8"])))
-    elif name == "a.sigmf":
-        with tarfile.open(fileobj=file, mode="w") as tar:
-            for suffix, content in (("meta", metadata(rng)), ("data", data)):
-                member = tarfile.TarInfo(f"a/a.sigmf-{suffix}")
-                member.size = len(content)
-                tar.addfile(member, io.BytesIO(content))
-    else:
-        file.write(metadata(rng) if name == "a.sigmf-meta" else data)
-    content = bytearray(file.getvalue())
-    for _ in range(rng.integers(4) if content else 0):
-        content[rng.integers(min(len(content), rng.choice([60, 2000])))] = rng.integers(256)
+    signal = rng.normal(size=2 * rng.integers(600)).view(complex) * 10 ** rng.uniform(-3, 0.5)
+    data = pick(rng, [made.stored(signal, pick(rng, made.DTYPES)), rng.bytes(len(signal))])
+    name = pick(rng, MAKERS)
+    content = damaged(rng, MAKERS[name](rng, data))
+    if rng.random() < 0.3:
+        name += (suffix := pick(rng, _PACKERS))
+        content = damaged(rng, _PACKERS[suffix](content))
+    beside = {"a.sigmf-data": data, "a.TXT": damaged(rng, b"sample_rate=500000\r\n")}
+    if rng.random() < 0.1:
+        beside[f"{name}.hdr"] = damaged(rng, made.meta_segment(b""))
     with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder, name)
-        path.write_bytes(content[: rng.integers(1 + 4 * len(content))])
-        Path(folder, "a.sigmf-data").write_bytes(data)
-        with suppress(ValueError, OSError):
-            recording = recordings.open_recording(str(path), recordings.format_of(name, None))
-            reads = (recording.read(np.empty(64, np.complex64)) for _ in range(5000))
+        for each, held in (beside | {name: content}).items():
+            Path(folder, each).write_bytes(held)
+        given = pick(rng, FORMATS) if rng.random() < 0.1 else None
+        try:
+            recording = Recording(str(Path(folder, name)), given, lambda _: None)
+            reads = (recording.read(np.empty(257, np.complex64)) for _ in range(5000))
             assert None in reads
+        except ValueError as error:
+            assert folder in str(error), "a library's own message, which names no file"  # noqa: PT017
+        except OSError as error:
+            assert error.filename  # noqa: PT017

@@ -1,6 +1,9 @@
 """Recordings, written and read by other software than the package's own."""
 
+import gzip
+import io
 import json
+import lzma
 import os
 import wave
 
@@ -8,8 +11,13 @@ import numpy as np
 import pytest
 import sigmf
 from gnuradio.hqam import Constellation
+from gnuradio.hqam.cli import symbol_rate
+from gnuradio.hqam.cli.dispatch import parser
+from gnuradio.hqam.io import recordings
+from gnuradio.hqam.io.errors import UsageError
 from scipy.io import wavfile
 from support.air import transmit
+from support.recordings import read, stored, wav
 from support.running import TIMEOUT_S, assert_one_line, hqam, started
 
 DATA = bytes(range(240))
@@ -54,7 +62,65 @@ READERS = {
     "a.wav": lambda path: wavfile.read(path)[1].ravel() / 16384,
     "a.sigmf-data": lambda path: sigmf.fromfile(path).read_samples().view("f"),
     "a.sigmf": lambda path: sigmf.fromfile(path).read_samples().view("f"),
+    "a.C16": lambda path: np.fromfile(path, "<i2") / 16384,
 }
+
+
+def gunzipped(path):
+    return io.BytesIO(gzip.decompress(path.read_bytes()))
+
+
+MORE_READERS = {
+    "a.C8": lambda path: np.fromfile(path, "i1") / 128,
+    "a.complex16s": lambda path: np.fromfile(path, "i1") / 128,
+    "a.complex16u": lambda path: np.fromfile(path, "u1") / 127.5 - 1,
+    "a.complex32s": lambda path: np.fromfile(path, "<i2") / 2**15,
+    "a.complex32u": lambda path: np.fromfile(path, "<u2") / 2**15 - 1,
+    "a.cs32": lambda path: np.fromfile(path, "<i4") / 2**31,
+    "a.complex128": lambda path: np.fromfile(path, "<f8"),
+    "a.npy": lambda path: np.load(path).view("f"),
+    "a.npy.gz": lambda path: np.load(gunzipped(path)).view("f"),
+    "a.wav.GZ": lambda path: wavfile.read(gunzipped(path))[1].ravel() / 2**15,
+    "a.cs16.gz": lambda path: np.frombuffer(gunzipped(path).read(), "<i2") / 2**15,
+    "a.xz": lambda path: np.frombuffer(lzma.decompress(path.read_bytes()), "f"),
+    "a.sigmf-data.gz": lambda path: np.frombuffer(gunzipped(path).read(), "f"),
+    **dict.fromkeys(["a.sigmf.gz", "a.sigmf.xz", "a.sigmf.zip"], READERS["a.sigmf"]),
+}
+
+
+@pytest.mark.parametrize("name", MORE_READERS)
+def test_a_name_gets_the_format_that_it_means(name, tmp_path):
+    with recordings.writing(str(path := tmp_path / name), None) as write:
+        write(SYMBOLS[:100] / 2)
+        write(SYMBOLS[100:] / 2)
+    for parts in (MORE_READERS[name](path), read(path)[0].view("f")):
+        np.testing.assert_allclose(parts, PARTS.ravel() / 2, atol=1 / 128)
+    assert len(os.listdir(tmp_path)) == 1 + ("sigmf-data" in name)
+
+
+@pytest.mark.parametrize("name", ["a.mat", "a.sdriq", "a.h5.gz", "a.cs16.zst", "a.zip"])
+def test_a_name_that_means_a_format_that_is_not_written_needs_the_flag(name, tmp_path):
+    path = str(tmp_path / name)
+    with pytest.raises(UsageError, match="--iq-format cf32"), recordings.writing(path, None):
+        pass
+    with recordings.writing(path, "cf32") as write:
+        write(SYMBOLS)
+    np.testing.assert_array_equal(read(path)[0], SYMBOLS)
+
+
+@pytest.mark.parametrize("name", ["a.npy", "a.wav", "a.cf32.gz", "a.npy.gz"])
+def test_what_was_written_before_a_failure_can_be_read(name, tmp_path):
+    def fail():
+        with recordings.writing(str(tmp_path / name), None) as write:
+            write(SYMBOLS / 2)
+            raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        fail()
+    [partial] = tmp_path.iterdir()
+    samples, recording = read(partial)
+    np.testing.assert_allclose(samples, SYMBOLS / 2, atol=1e-4)
+    assert recording.said + recording.cut_off == ""
 
 
 @pytest.mark.parametrize("name", READERS)
@@ -76,6 +142,43 @@ def test_the_sample_rate_goes_into_sigmf_and_comes_out_of_it(tmp_path):
     meta.validate()
     assert (meta.sample_rate, meta.get_captures()[0]["core:frequency"]) == (2.4e6, 915e6)
     assert hqam("rx", "--in-file", path, "--sym-rate", "1M", "-").stdout == DATA
+
+
+def test_sigmf_holds_the_recording_s_centre_and_rx_finds_the_signal_from_it(tmp_path):
+    path = tmp_path / "air.sigmf-meta"
+    signal = ["--sym-rate", "250k", "--freq", "915.5MHz"]
+    flags = ["--samp-rate", "2M", "--offset", "500k", "--out-file", path]
+    hqam("tx", "--qam", 16, *signal, *flags, "-", input=DATA)
+    assert sigmf.fromfile(path).get_captures()[0]["core:frequency"] == 915e6
+    assert hqam("rx", "--in-file", path, *signal, "-").stdout == DATA
+
+
+@pytest.mark.parametrize(
+    ("flags", "rates", "phrase"),
+    [
+        ("--sym-rate 50k", (5, 250e3, 0), ""),
+        ("--sym-rate 50k --samp-rate 200k", (4, 200e3, 0), ""),
+        ("--sym-rate 50k --freq 433.87M", (5, 250e3, -1), "-50 kHz"),
+        ("--sym-rate 50k --freq 433.87M --offset 0", (5, 250e3, 0), ""),
+        ("--sym-rate 50k --freq 915M", (5, 250e3, 0), "taken from the centre"),
+    ],
+)
+def test_the_flags_win_over_what_a_recording_says(flags, rates, phrase, tmp_path, capsys):
+    (path := tmp_path / "g001_433.92M_250k.cu8").write_bytes(bytes(8))
+    args = parser().parse_args(["rx", "--in-file", str(path), *flags.split(), "out"])
+    assert symbol_rate.open_recording(args)[1] == pytest.approx(rates)
+    said = capsys.readouterr().err
+    assert phrase in said if phrase else said == ""
+
+
+def test_a_wav_through_standard_input_gives_its_rate():
+    content = wav(stored(transmit(C, [DATA], sps=3), "cs16"), 0, rate=300_000)
+    assert hqam("rx", "--sym-rate", "100k", "-", input=content).stdout == DATA
+
+
+def test_rx_names_the_flag_for_content_that_shows_no_format():
+    result = hqam("rx", "-", input=np.random.default_rng(0).bytes(99_000))
+    assert_one_line(result, 1, "not floats", "--iq-format")
 
 
 def cut_wav(path):

@@ -2,14 +2,15 @@
 
 import argparse
 import os
-from contextlib import suppress
+from contextlib import AbstractContextManager, suppress
 from pathlib import Path
 
+from ..io import recordings
 from ..io.errors import UsageError
 from ..io.radios.devices import KINDS
-from ..io.recordings import formats as recordings
 from ..modem import checks
 from . import options, radio
+from .output import note
 
 
 def add_arguments(
@@ -17,12 +18,12 @@ def add_arguments(
 ) -> argparse._ArgumentGroup:
     """Returns the group, for the signal's own flags."""
     samples = parser.add_argument_group("samples")
-    add, number = samples.add_argument, options.number
+    add, hertz = samples.add_argument, options.hertz
     add(end, dest="kind", choices=("file", *KINDS), default="file", help="default: file")
     add(file_flag, dest="file", metavar="AIR", help="the recording; default -, a pipe")
-    add("--samp-rate", type=number, metavar="HZ", help="default: the recording's, or 2M")
-    add("--freq", type=number, metavar="HZ", help="the signal's centre frequency")
-    add("--offset", type=number, metavar="HZ", help="of the signal from the tuned frequency")
+    add("--samp-rate", type=hertz, metavar="HZ", help="default: the recording's, or 2M")
+    add("--freq", type=hertz, metavar="HZ", help="the signal's centre frequency")
+    add("--offset", type=hertz, metavar="HZ", help="of the signal from the tuned frequency")
     options.add_iq_format(samples)
     radio.add_arguments(parser)
     return samples
@@ -44,9 +45,23 @@ def check(args: argparse.Namespace) -> None:
             raise UsageError(f"{flag} does not go with {args.kind!r} as the sink or source.")
     if is_file:
         args.file = args.file or "-"
-        args.iq_format = recordings.format_of(args.file, args.iq_format)
     elif args.freq is None:
         raise UsageError("A radio needs --freq. Transmit only where you are allowed to.")
+
+
+def open_recording(args: argparse.Namespace, needs_rate: bool) -> recordings.Recording:
+    """A pipe is waited for only if the flags depend on a header that it may have."""
+    recording = recordings.Recording(args.file, args.iq_format, note)
+    if needs_rate and not args.samp_rate and not args.iq_format:
+        recording.wait()
+    return recording
+
+
+def write_recording(
+    args: argparse.Namespace, samp_rate_hz: float | None
+) -> AbstractContextManager[recordings.Write]:
+    centre_hz = args.freq and args.freq - (args.offset or 0)
+    return recordings.writing(args.file, args.iq_format, samp_rate_hz, centre_hz)
 
 
 def refuse_terminal(path: str, remedy: str) -> None:

@@ -8,12 +8,15 @@ from contextlib import contextmanager
 from decimal import Decimal
 
 from ..constellation import Constellation
+from ..io import recordings
 from ..io.errors import UsageError
-from ..io.recordings import formats
 from ..modem.labelings import LABELINGS
+from .output import note
 
 MAX_SWEEP_POINTS = 1000
-_EXPONENTS = {"": 0, "n": -9, "u": -6, "m": -3, "k": 3, "K": 3, "M": 6, "G": 9, "T": 12}
+_EXPONENTS = {"": 0, "n": -9, "u": -6, "m": -3, "k": 3, "K": 3, "M": 6, "g": 9, "G": 9, "T": 12}
+_HERTZ = "Hz|sps|s/s|samples?/s|sym/s|baud|Bd"
+_PSK = {"bpsk": 2, "2psk": 2, "qpsk": 4, "4psk": 4}
 
 
 @contextmanager
@@ -25,17 +28,49 @@ def usage() -> Iterator[None]:
         raise UsageError(str(error)) from None
 
 
-def _decimal(text: str) -> Decimal:
+def _decimal(text: str, units: str = "", like: str = "2.5, 1e-3 or 915M") -> Decimal:
+    """A number with an optional SI prefix, and then one of `units`, a pattern, in any case."""
     typed = text.strip().replace("\N{MINUS SIGN}", "-")
-    match = re.fullmatch(r"([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d{1,3})?)\s*([numkKMGT]?)", typed)
+    digits = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d{1,3})?"
+    match = re.fullmatch(rf"({digits})\s*([numkKMgGT]?)(?i:{units})?", typed)
     value = match and Decimal(match[1]).scaleb(_EXPONENTS[match[2]])
-    if value is None or not math.isfinite(value):
-        raise argparse.ArgumentTypeError(f"{text!r} is not a finite number like 2.5, 1e-3 or 915M")
+    if not match or value is None or not math.isfinite(value):
+        raise argparse.ArgumentTypeError(f"{text!r} is not a finite number like {like}")
+    if units == _HERTZ and match[2] == "m":
+        raise argparse.ArgumentTypeError(f"in {text!r}, m is milli. For mega, write {match[1]}M")
     return value
 
 
 def number(text: str) -> float:
     return float(_decimal(text))
+
+
+def hertz(text: str) -> float:
+    """A frequency, a sample rate or a symbol rate."""
+    return float(_decimal(text, _HERTZ, "915M, 915MHz or 2.4e6"))
+
+
+def _decibels(text: str) -> Decimal:
+    return _decimal(text, "dB", "12, -3.5 or 12dB")
+
+
+def decibels(text: str) -> float:
+    return float(_decibels(text))
+
+
+def seconds(text: str) -> float:
+    return float(_decimal(text, "s|sec", "10, 2.5s or 500ms"))
+
+
+def order(text: str) -> int:
+    """A constellation's size, also as 64QAM, QAM-64, QPSK or BPSK."""
+    name = re.sub(r"^qam[-_ ]?|[-_ ]?qam$", "", text.strip(), count=1, flags=re.IGNORECASE)
+    try:
+        return _PSK.get(name.lower().replace("-", "")) or whole(0)(name)
+    except argparse.ArgumentTypeError:
+        raise argparse.ArgumentTypeError(
+            f"{text!r} is no QAM order. Give one like 64, 64QAM, QPSK or BPSK"
+        ) from None
 
 
 def whole(least: int) -> Callable[[str], int]:
@@ -58,16 +93,33 @@ def numbers(text: str) -> list[float]:
     return [number(item) for item in items(text)]
 
 
+def decibel_list(text: str) -> list[float]:
+    return [decibels(item) for item in items(text)]
+
+
+def _matlab_order(parts: list[Decimal], count: int) -> str:
+    """The range to type if FIRST:STEP:LAST is likelier than ours, which has `count` points."""
+    if len(parts) != 3 or not parts[1]:
+        return ""
+    first, step, last = parts
+    steps = (last - first) / step
+    likelier = steps >= max(count, 1) and (count <= 1 or steps == int(steps))
+    return f"For steps of {step:f} to {last:f}, write {first:f}:{last:f}:{step:f}" * likelier
+
+
 def sweep(text: str) -> list[float]:
     """Numbers and FIRST:LAST[:STEP] ranges, between commas. A range includes its end."""
     values: list[float] = []
     for item in items(text) or [text]:
-        parts = [_decimal(part) for part in item.split(":")]
+        parts = [_decibels(part) for part in item.split(":")]
         first, last = parts[0], parts[min(1, len(parts) - 1)]
         step = parts[2] if len(parts) > 2 else Decimal(1)
         if len(parts) > 3 or step == 0 or (last - first) / step < 0:
-            raise argparse.ArgumentTypeError(f"{item!r} is no range FIRST:LAST:STEP, like 20:32:2")
+            rule = f"{item!r} is no range FIRST:LAST:STEP, like 20:32:2"
+            raise argparse.ArgumentTypeError(f"{rule}. {_matlab_order(parts, 0)}".strip())
         count = int((last - first) / step) + 1
+        if meant := _matlab_order(parts, count):
+            note(f"{item} is FIRST:LAST:STEP, unlike in MATLAB, and has {count} point(s). {meant}.")
         if len(values) + count > MAX_SWEEP_POINTS:
             raise argparse.ArgumentTypeError(f"more than {MAX_SWEEP_POINTS} points; take fewer")
         values += [float(first + index * step) for index in range(count)]
@@ -81,9 +133,11 @@ def add_json(parser: argparse.ArgumentParser) -> None:
 def add_iq_format(parser: argparse._ActionsContainer) -> None:
     parser.add_argument(
         "--iq-format",
-        choices=[*formats.RAW, "wav", "sigmf"],
-        type=str.lower,
-        help="of the samples; by default from the file's extension, or else cf32",
+        choices=recordings.FORMATS,
+        type=recordings.format_named,
+        metavar="FORMAT",
+        help=f"{', '.join(recordings.FORMATS)}, or another program's name such as sc16; "
+        "by default from the file's name and content",
     )
 
 
@@ -104,7 +158,7 @@ def add_layers(parser: argparse.ArgumentParser, required: bool) -> None:
 def add_constellation(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("constellation", "Give --qam, or the gains.")
     add = group.add_argument
-    add("--qam", type=whole(0), metavar="ORDER", help="a power of two, 2 to 65536")
+    add("--qam", type=order, metavar="ORDER", help="a power of two, 2 to 65536, or qpsk or bpsk")
     add("--stretch", type=number, metavar="R", help="scale I by R")
     add("--alpha", type=number, metavar="A", help="gap between quadrants, as in DVB-T")
     add("--i-gains", type=numbers, metavar="4,2,1", help="the gains of I")

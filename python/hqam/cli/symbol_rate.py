@@ -5,8 +5,10 @@ from typing import NamedTuple
 
 from ..io.errors import UsageError
 from ..io.radios.radio import Radio
+from ..io.recordings import Recording
 from ..link.format import pulses
 from . import air, options, radio
+from .output import note
 
 DEFAULT_SPS = 2
 # With enough samples a symbol, the signal is put beside a radio's spike at DC.
@@ -22,9 +24,9 @@ class Rates(NamedTuple):
 
 
 def add_arguments(parser: argparse.ArgumentParser, end: str, file_flag: str) -> None:
-    add, number = air.add_arguments(parser, end, file_flag).add_argument, options.number
-    add("--sps", type=number, metavar="N", help="samples a symbol, 2 or more (default 2)")
-    add("--sym-rate", type=number, metavar="HZ", help="the symbol rate, in place of --sps")
+    add = air.add_arguments(parser, end, file_flag).add_argument
+    add("--sps", type=options.number, metavar="N", help="samples a symbol, 2 or more (default 2)")
+    add("--sym-rate", type=options.hertz, metavar="HZ", help="the symbol rate, in place of --sps")
 
 
 def rates(args: argparse.Namespace, known_samp_rate_hz: float | None = None) -> Rates:
@@ -42,6 +44,25 @@ def rates(args: argparse.Namespace, known_samp_rate_hz: float | None = None) -> 
         offset = args.offset / (sym or samp / sps)
     with options.usage():
         return Rates(pulses.checked_sps(sps), samp, pulses.checked_offset(offset, sps))
+
+
+def open_recording(args: argparse.Namespace) -> tuple[Recording, Rates]:
+    """What the recording says of its rate and its centre stands in for flags that are missing."""
+    in_hertz = args.sym_rate or args.duration or args.offset is not None
+    recording = air.open_recording(args, needs_rate=in_hertz and not (args.sym_rate and args.sps))
+    if args.sym_rate and not (args.sps or args.samp_rate or recording.samp_rate_hz):
+        raise UsageError("The recording does not say its sample rate. Give --samp-rate, or --sps.")
+    found, centre_hz = rates(args, recording.samp_rate_hz), recording.freq_hz
+    if args.offset is not None or not args.freq or not centre_hz or abs(args.freq - centre_hz) < 1:
+        return recording, found
+    offset_hz = args.freq - centre_hz
+    where = f"--freq is {offset_hz / 1e3:+.10g} kHz from the recording's {centre_hz / 1e6:.10g} MHz"
+    try:
+        found = rates(argparse.Namespace(**vars(args) | {"offset": offset_hz}), found.samp_rate_hz)
+        note(f"{where}, so the signal is taken from there.")
+    except UsageError as error:
+        note(f"{where}, but the signal is taken from the centre. {error}")
+    return recording, found
 
 
 def open_radio(args: argparse.Namespace, transmit: bool) -> tuple[Radio, Rates]:

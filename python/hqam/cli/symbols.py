@@ -30,14 +30,16 @@ def add_arguments(parser: argparse.ArgumentParser, reads: str, writes: str) -> N
     options.add_constellation(parser)
 
 
+def rms(args: argparse.Namespace, integers: bool) -> float:
+    if args.rms is None:
+        return INTEGER_SCALE if integers else 1
+    with options.usage():
+        return checks.positive(args.rms, "--rms")
+
+
 def scaled(args: argparse.Namespace, integers: bool) -> Constellation:
     """The constellation at the size that it has in the recording."""
-    c = options.constellation(args)
+    c, size = options.constellation(args), rms(args, integers)
     with options.usage():
-        rms = (
-            (INTEGER_SCALE if integers else 1)
-            if args.rms is None
-            else checks.positive(args.rms, "--rms")
-        )
-        i, q = ([gain * rms for gain in axis] for axis in structure_of(c).axes)
+        i, q = ([gain * size for gain in axis] for axis in structure_of(c).axes)
         return Constellation(i, q, labeling=c.labeling, normalize=False)

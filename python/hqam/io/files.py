@@ -50,20 +50,20 @@ def check_distinct(inputs: Iterable[str], outputs: Iterable[str]) -> None:
         written.append(identity)
 
 
+def input_name(path: str) -> str:
+    return "Standard input" if path == "-" else path
+
+
 class Reader:
     """Reads whole items from a file or pipe, waiting at most `wait_s` at a time."""
 
-    def __init__(
-        self, path: str, first_byte: int = 0, size: int = sys.maxsize, wait_s: float = POLL_S
-    ) -> None:
-        self.name = "Standard input" if path == "-" else path
+    def __init__(self, path: str, wait_s: float = POLL_S) -> None:
+        self.name = input_name(path)
         # A named pipe would otherwise hold up the opening until it has a writer.
         self.fd = 0 if path == "-" else os.open(path, os.O_RDONLY | os.O_NONBLOCK)
         if path != "-":
             weakref.finalize(self, os.close, self.fd)
-        self._size, self._wait_s = size, wait_s
-        if first_byte:
-            os.lseek(self.fd, first_byte, os.SEEK_SET)
+        self._wait_s = wait_s
         if stat.S_ISDIR(os.fstat(self.fd).st_mode):
             raise IsADirectoryError(errno.EISDIR, os.strerror(errno.EISDIR), self.name)
         _widen_pipe(self.fd)
@@ -76,7 +76,7 @@ class Reader:
             return 0
         raw, held = out.view(np.uint8).data, len(self.leftover)
         raw[:held] = self.leftover
-        got = os.readv(self.fd, [raw[held:][: self._size - self.bytes_read]])
+        got = os.readv(self.fd, [raw[held:]])
         if not got:
             return None
         self.bytes_read += got

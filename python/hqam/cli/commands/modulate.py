@@ -8,8 +8,7 @@ import argparse
 import numpy as np
 
 from ...constellation import structure_of
-from ...io import files
-from ...io.recordings import formats as recordings
+from ...io import files, recordings
 from ...modem.arrays import Array
 from .. import options, symbols
 from ..output import note
@@ -52,21 +51,21 @@ class _Padding:
 
 
 def run(args: argparse.Namespace) -> None:
-    iq_format = recordings.format_of(args.output, args.iq_format)
-    step = recordings.resolution(iq_format)
+    step = recordings.resolution(args.output, args.iq_format)
     c = symbols.scaled(args, integers=step > 0)
     if step and (structure_of(c).closest <= step or max(map(sum, structure_of(c).axes)) > 1 - step):
+        iq_format = recordings.format_of(args.output, args.iq_format)
         raise options.UsageError(
             f"In {iq_format}, these points would merge or clip. Use cf32, or change --rms."
         )
-    files.check_distinct([args.input], recordings.files_of(args.output, iq_format))
+    files.check_distinct([args.input], recordings.files_of(args.output, args.iq_format))
     from ...blocks.base.streams import sink, source
     from ...blocks.modulator import modulator
     from ...graphs.run import run_chain
 
     item_bits = 8 if args.format == "packed" else 1
     reader = files.Reader(args.input)
-    with recordings.writing(args.output, iq_format) as write:
+    with recordings.writing(args.output, args.iq_format) as write:
         padding = _Padding(reader, write, item_bits, c.bits_per_symbol)
         run_chain(
             source(np.uint8, padding.read),

@@ -11,9 +11,8 @@ from typing import Any
 
 import numpy as np
 
-from ...io import files
+from ...io import files, recordings
 from ...io.radios.radio import Radio, RadioError
-from ...io.recordings import formats as recordings
 from ...link.format import coding
 from ...link.rx.diagnosis import HOLES
 from ...link.rx.outputs import FileLayer, Layer, StreamLayer
@@ -28,7 +27,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("outputs", nargs="+", metavar="LAYER", help="strongest first; - is standard output")
     add("--keep-bad", action="store_true", help="write blocks that fail their CRC, as decided")
-    add("--duration", type=options.number, metavar="S", help="stop after S seconds of samples")
+    add("--duration", type=options.seconds, metavar="S", help="stop after S seconds of samples")
     add(
         "--max-gap",
         type=options.whole(0),
@@ -106,13 +105,8 @@ def run(args: argparse.Namespace) -> int:
     first: Any
     if args.kind == "file":
         air.refuse_terminal(args.file, "Give --in-file or --source, or pipe them in.")
-        recording = recordings.open_recording(args.file, args.iq_format)
-        if args.sym_rate and not (args.sps or args.samp_rate or recording.samp_rate_hz):
-            raise options.UsageError(
-                "The recording does not say its sample rate. Give --samp-rate, or --sps."
-            )
+        recording, rates = symbol_rate.open_recording(args)
         first = source(np.complex64, recording.read)
-        rates = symbol_rate.rates(args, recording.samp_rate_hz)
     else:
         first, rates = symbol_rate.open_radio(args, transmit=False)
     if args.duration is not None and not (args.duration > 0 and rates.samp_rate_hz):
@@ -146,7 +140,8 @@ def run(args: argparse.Namespace) -> int:
     if failure:
         raise failure
     if not report["frames"]:
-        raise ValueError(f"Nothing was received. {report['problem']}")
+        doubt = recording.doubt if recording else ""
+        raise ValueError(f"Nothing was received. {report['problem']} {doubt}".rstrip())
     results = zip(layers, report["layers"], strict=True)
     if all(result["whole"] or getattr(layer, "closed", False) for layer, result in results):
         return 0

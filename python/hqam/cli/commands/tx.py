@@ -11,9 +11,8 @@ from functools import partial
 
 import numpy as np
 
-from ...io import files
+from ...io import files, recordings
 from ...io.errors import UsageError
-from ...io.recordings import formats as recordings
 from ...link.format.mode import Mode
 from ...link.tx.backlog import Backlog
 from ...link.tx.transmitter import Transmitter
@@ -114,7 +113,7 @@ def run(args: argparse.Namespace) -> None:
     with ExitStack() as stack:
         if args.kind == "file":
             rates = symbol_rate.rates(args)
-            recording = recordings.writing(args.file, args.iq_format, rates.samp_rate_hz, args.freq)
+            recording = air.write_recording(args, rates.samp_rate_hz)
             last = sink(np.complex64, stack.enter_context(recording))
             send = partial(run_chain, source(np.complex64, read), last)
         else:

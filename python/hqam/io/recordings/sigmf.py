@@ -1,141 +1,281 @@
-"""SigMF recordings: a pair of files, or one archive."""
+"""SigMF recordings: a pair of files, or one archive.
+
+The sigmf package unpacks an archive into memory, so it serves only to write the metadata.
+"""
 
 import io
 import json
 import os
+import posixpath
 import re
+import shutil
 import tarfile
 import time
-import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager
-from pathlib import Path
-from typing import Any, NamedTuple
-
-import numpy as np
+import zipfile
+import zlib
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from functools import partial
+from typing import IO, Any, NamedTuple
 
 from ...modem import checks
-from .. import files
 from ..errors import UsageError
+from . import formats, streams
+from .encodings import Encoding
+from .streams import Body, Origin, Stream
+
+_META, _DATA = ".sigmf-meta", ".sigmf-data"
+# Metadata is parsed whole, and a small compressed file can hold any amount of it.
+_MAX_PACKED_METADATA, _MAX_METADATA = 1 << 24, 1 << 28
+_MAX_MEMBERS = 10_000
 
 
-class Data(NamedTuple):
-    """Where a recording's samples are."""
-
-    path: str
-    first_byte: int
-    size: int
-    dtype: np.dtype[Any]  # of I and of Q
-    samp_rate_hz: float | None
+class _Member(NamedTuple):
+    size: int | None
+    open: Callable[[], Stream]
 
 
-def _is_archive(path: str) -> bool:
-    return path.lower().endswith(".sigmf")
+def is_archive(path: str) -> bool:
+    return formats.extension(path) == "sigmf" or path.lower().endswith(".sigmf.zip")
 
 
 def pair(path: str) -> list[str]:
     """The metadata's and the data's file, in the letter case that they have or should get."""
     if path == "-":
         raise UsageError("SigMF is two files, and cannot go through a pipe. Use cf32.")
-    if _is_archive(path):
-        return []
-    stem = re.sub(r"\.sigmf-(meta|data)$", "", path, flags=re.IGNORECASE)
-    given, names = path[len(stem) :], []
-    for suffix in (".sigmf-meta", ".sigmf-data"):
-        others = [suffix.upper(), suffix] if given.isupper() else [suffix, suffix.upper()]
-        cases = [given] if given.lower() == suffix else others
-        names.append(stem + next((c for c in cases if os.path.exists(stem + c)), cases[0]))
+    plain, packing = formats.split(path)
+    stem = re.sub(r"\.sigmf-(meta|data)$", "", plain, flags=re.IGNORECASE)
+    if stem == plain:
+        stem, plain, packing = path, path, ""
+    given, names = plain[len(stem) :], []
+    for suffix in (_META, _DATA):
+        cases = [suffix.upper(), suffix] if given.isupper() else [suffix, suffix.upper()]
+        packings = [packing if suffix == _DATA else "", "", *formats.COMPRESSIONS]
+        forms = [stem + case + each for each in packings for case in cases]
+        names.append(
+            path if given.lower() == suffix else next(filter(os.path.exists, forms), forms[0])
+        )
     return names
 
 
-def _dtype(datatype: str) -> np.dtype[Any]:
-    match = re.fullmatch(r"c([fiu])(8|16|32|64)(?:_([lb])e)?", datatype)
+def _encoding(datatype: str) -> Encoding:
+    match = re.fullmatch(r"c(f(?!8)|[iu])(8|16|32|64)(?:_([lb])e)?", datatype)
     if not match:
         raise ValueError(f"its datatype {datatype} is not one of complex samples")
-    return np.dtype(f"{'>' if match[3] == 'b' else '<'}{match[1]}{int(match[2]) // 8}")
+    return Encoding.of(f"{'>' if match[3] == 'b' else '<'}{match[1]}{int(match[2]) // 8}")
 
 
-def _locate(path: str) -> Data:
-    from sigmf import sigmffile
-
-    if _is_archive(path):
-        os.stat(path)
-        meta = sigmffile.fromarchive(path, skip_checksum=True)
-        data, first_byte = path, meta.data_offset
-        size = meta.sample_count * meta.get_sample_size()
-    else:
-        meta_path, data = pair(path)
-        meta = sigmffile.SigMFFile(metadata=json.loads(Path(meta_path).read_bytes()))
-        if other := meta.get_global_field("core:dataset"):
-            data = os.path.join(os.path.dirname(meta_path), other)
-        first_byte, *later = [each.get("core:header_bytes", 0) for each in meta.get_captures()] or [
-            0
-        ]
-        if any(later):
-            raise ValueError("it has headers between its captures")
-        size = os.stat(data).st_size - first_byte - meta.get_global_field("core:trailing_bytes", 0)
-    if (channels := meta.get_global_field("core:num_channels", 1)) != 1:
+def _body(meta_stream: Stream, packed: bool, find: Callable[[str | None], _Member]) -> Body:
+    """`find` gives the dataset of that name, or the one that is named after the metadata."""
+    limit = _MAX_PACKED_METADATA if packed else _MAX_METADATA
+    if not meta_stream.peek(4096).lstrip(b"\xef\xbb\xbf\xff\xfe\0 \t\r\n").startswith(b"{"):
+        raise ValueError("its metadata is not JSON")
+    if len(text := meta_stream.take(limit + 1)) > limit:
+        raise ValueError(f"its metadata is over {limit >> 20} MB{'. Unpack it first' * packed}")
+    meta = json.loads(text)
+    top, captures = meta["global"], meta.get("captures", [])
+    if top.get("core:metadata_only") is True:
+        raise ValueError("it is metadata only, with no samples")
+    if (channels := top.get("core:num_channels", 1)) != 1:
         raise ValueError(f"its core:num_channels is {channels!r}, but must be the number 1")
-    rate = meta.get_global_field("core:sample_rate")
-    return Data(
-        data,
-        checks.whole(first_byte, "its header's size", 0, 2**62),
-        checks.whole(size, "its size", 0),
-        _dtype(meta.get_global_field("core:datatype", "(none)")),
-        None if rate is None else checks.positive(rate, "its sample rate"),
-    )
+    encoding = _encoding(top.get("core:datatype", "(none)"))
+    first, *later = [each.get("core:header_bytes", 0) for each in captures] or [0]
+    if any(later):
+        raise ValueError("it has headers between its captures")
+    first = checks.whole(first, "its header's size", 0, 2**61)
+    trailing = checks.whole(top.get("core:trailing_bytes", 0), "its trailer's size", 0)
+    if (rate := top.get("core:sample_rate")) is not None:
+        rate = checks.positive(rate, "its sample rate")
+    freq = None
+    with suppress(ValueError, OverflowError):  # It has none, or several.
+        [only] = {checks.finite(each.get("core:frequency"), "") for each in captures}
+        freq = only
+
+    data = find(top.get("core:dataset"))
+    total = data.size
+    if total is None and trailing:
+        (stream := data.open()).skip(streams.REST)
+        total = stream.position
+    size = None if total is None else checks.whole(total - first - trailing, "its size", 0)
+
+    def samples() -> Stream:
+        (stream := data.open()).skip(first)
+        return streams.spans(stream, iter([streams.REST if size is None else size]), size)
+
+    return Body(samples(), encoding, rate, freq, again=samples)
 
 
-def locate(path: str) -> Data:
+@contextmanager
+def _explained(name: str) -> Iterator[None]:
     try:
-        with warnings.catch_warnings(action="ignore"):
-            return _locate(path)
-    except (OSError, UsageError):
+        yield
+    except UsageError:
         raise
     except json.JSONDecodeError as error:
-        raise ValueError(f"{path} cannot be read as SigMF: it is not JSON ({error}).") from None
-    except Exception as error:  # Bad metadata can raise nearly anything in the sigmf package.
-        reason = str(error).split("\n")[0].rstrip(".")
-        raise ValueError(f"{path} cannot be read as SigMF: {reason}.") from None
+        raise ValueError(f"{name} cannot be read as SigMF: it is not JSON ({error}).") from None
+    except (ValueError, tarfile.TarError, zipfile.BadZipFile, NotImplementedError) as error:
+        raise ValueError(f"{name} cannot be read as SigMF: {str(error).rstrip('.')}.") from None
+    except (TypeError, KeyError, AttributeError, OverflowError, RecursionError):
+        raise ValueError(f"{name} cannot be read as SigMF: its metadata is malformed.") from None
 
 
-def _metadata(samp_rate_hz: float | None, freq_hz: float | None) -> bytes:
+def read_pair(path: str, origin: Origin) -> Body:
+    meta_path, data_path = pair(path)
+
+    def opened(path: str) -> Stream:
+        stream = streams.opened(path, origin)
+        return streams.unpacked(stream) if formats.split(path)[1] else stream
+
+    def find(other: str | None) -> _Member:
+        found = os.path.join(os.path.dirname(meta_path), other) if other else data_path
+        return _Member(opened(found).size, partial(opened, found))
+
+    with _explained(path):
+        meta = opened(meta_path)
+        return _body(meta, meta.fd is None, find)
+
+
+def _is_attributes(name: str) -> bool:
+    """macOS packs one of these beside each file."""
+    return posixpath.basename(name).startswith("._")
+
+
+def _is_metadata(name: str) -> bool:
+    return name.lower().endswith(_META) and not _is_attributes(name)
+
+
+class _Forward:
+    """As much of a file as tarfile needs to list an archive."""
+
+    def __init__(self, stream: Stream) -> None:
+        self._stream = stream
+
+    def tell(self) -> int:
+        return self._stream.position
+
+    def seek(self, position: int) -> None:
+        if position < self.tell():
+            raise tarfile.ReadError("it is damaged")
+        self._stream.skip(position - self.tell())
+
+    def read(self, size: int) -> bytes:
+        if size > streams.PIECE:  # tarfile reads a long name whole, whatever size it claims.
+            raise tarfile.ReadError("it is damaged")
+        return self._stream.take(size)
+
+
+def _tar_members(reopen: Callable[[], Stream]) -> Iterator[tuple[str, _Member]]:
+    def content(member: tarfile.TarInfo) -> Stream:
+        if member.issparse():
+            raise ValueError("tar has stored it as a sparse file. Unpack it first")
+        (stream := reopen()).skip(member.offset_data)
+        return streams.spans(stream, iter([member.size]))
+
+    file: Any = _Forward(whole := reopen())
+    kept = None  # The first metadata. To come back for it would unpack all once more.
+    # What lies before a cut can still be read.
+    with tarfile.open(fileobj=file, mode="r:") as tar, suppress(tarfile.ReadError):
+        while member := tar.next():
+            tar.members.clear()  # type: ignore[attr-defined]
+            member.pax_headers = {}
+            if not member.isfile() or not 0 <= member.size < streams.REST // 2:
+                continue
+            if not kept and _is_metadata(member.name) and member.size <= _MAX_PACKED_METADATA:
+                kept = Stream(whole.origin, lambda _: None)
+                kept.unread(whole.take(member.size))
+                yield member.name, _Member(member.size, partial(streams.rest, kept))
+            else:
+                yield member.name, _Member(member.size, partial(content, member))
+    whole.skip(streams.REST)  # A compressor's checksum is at the end.
+
+
+def _zip_members(path: str, origin: Origin) -> Iterator[tuple[str, _Member]]:
+    def content(member: zipfile.ZipInfo) -> Stream:
+        # zipfile bounds the memory of no other method.
+        if member.flag_bits & 1 or member.compress_type > zipfile.ZIP_DEFLATED:
+            raise ValueError("it is encrypted, or not packed with Deflate. Unpack it first")
+        if not 0 <= member.header_offset < streams.REST // 2:
+            raise ValueError("it is damaged")
+        with zipfile.ZipFile(path) as archive:
+            file = archive.open(member)
+
+        def fill(view: memoryview) -> int | None:
+            try:
+                data = file.read(min(len(view), streams.PIECE))
+            except (zipfile.BadZipFile, zlib.error, EOFError) as error:
+                origin.cut_off = f"{origin.name} cannot be unpacked to its end: {error}."
+                return None
+            view[: len(data)] = data
+            return len(data) or None
+
+        return Stream(origin, fill)
+
+    with zipfile.ZipFile(path) as archive:
+        for member in archive.infolist():
+            yield member.filename, _Member(member.file_size, partial(content, member))
+
+
+def read_archive(path: str, origin: Origin, zipped: bool) -> Body:
+    if origin.live or path == "-":
+        raise ValueError(f"{origin.name} is an archive, which a pipe cannot carry. Name its file.")
+
+    def reopen() -> Stream:
+        return streams.unpacked(streams.opened(path, origin))
+
+    def find(other: str | None) -> _Member:
+        own = metas[0][: -len(_META)] + _DATA
+        wanted = [own, posixpath.join(posixpath.dirname(own), other or own)]
+        if len(metas) == 1:
+            wanted += [name for name in members if name.lower().endswith(_DATA)]
+        if not (name := next(filter(members.__contains__, wanted), None)):
+            raise ValueError(f"it has no file {other or own}")
+        return members[name]
+
+    with _explained(path):
+        members: dict[str, _Member] = {}
+        for name, member in _zip_members(path, origin) if zipped else _tar_members(reopen):
+            if len(members) == _MAX_MEMBERS or len(name) > 4096:
+                raise ValueError("it holds too many files. Unpack it first")
+            if not _is_attributes(name):
+                members[name] = member
+        if not (metas := list(filter(_is_metadata, members))):
+            raise ValueError(
+                origin.cut_off
+                or f"it is a {'zip' if zipped else 'tar'} archive with no {_META} file. "
+                "Unpack it, and name the recording"
+            )
+        if len(metas) > 1:
+            origin.say(
+                f"{path} holds {len(metas)} recordings, and only {metas[0]} is read. "
+                "For another, unpack the archive."
+            )
+        return _body(members[metas[0]].open(), zipped or reopen().fd is None, find)
+
+
+def metadata(samp_rate_hz: float | None, freq_hz: float | None) -> bytes:
     from sigmf import SigMFFile
 
     rate = {"core:sample_rate": samp_rate_hz} if samp_rate_hz else {}
     meta = SigMFFile(global_info={"core:datatype": "cf32_le", "core:recorder": "gr-hqam", **rate})
-    meta.add_capture(0, {"core:frequency": freq_hz} if freq_hz else {})
+    meta.add_capture(0, {} if freq_hz is None else {"core:frequency": freq_hz})
     return f"{meta.dumps()}\n".encode()
 
 
-@contextmanager
-def writing(path: str, samp_rate_hz: float | None, freq_hz: float | None) -> Iterator[files.Writer]:
-    metadata = _metadata(samp_rate_hz, freq_hz)
-    if not _is_archive(path):
-        meta_path, data_path = pair(path)
-        with files.writing(meta_path) as meta, files.writing(data_path) as data:
-            yield data
-            meta.write(metadata)
+def write_archive(path: str, meta: bytes, data: IO[bytes], file: IO[bytes]) -> None:
+    name = re.sub(r"(?<=.)\.sigmf(\.\w+)?$", "", os.path.basename(path), flags=re.IGNORECASE)
+    contents = {f"{name}/{name}{_DATA}": data, f"{name}/{name}{_META}": io.BytesIO(meta)}
+    if path.lower().endswith(".zip"):
+        with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED) as archive:
+            for member_name, content in contents.items():
+                with archive.open(member_name, "w", force_zip64=True) as packed:
+                    shutil.copyfileobj(content, packed)
         return
-    # An archive's header holds the data's size, so the samples go to a file of their own first.
-    # Like any output, that file stays if the command fails.
-    with files.writing(path) as archive, files.writing(f"{path}.cf32") as data:
-        data.keep = False
-        yield data
-        _archive(archive.fd, Path(path).stem, data.fd, metadata)
-
-
-def _archive(fd: int, name: str, data_fd: int, metadata: bytes) -> None:
-    with (
-        open(data_fd, "rb", closefd=False) as data,
-        open(fd, "wb", closefd=False) as file,
-        tarfile.open(fileobj=file, mode="w|") as tar,
-    ):
+    with tarfile.open(fileobj=file, mode="w|") as tar:
         folder = tarfile.TarInfo(name)
         folder.type, folder.mode, folder.mtime = tarfile.DIRTYPE, 0o755, int(time.time())
         tar.addfile(folder)
-        for kind, content in (("data", data), ("meta", io.BytesIO(metadata))):
-            member = tarfile.TarInfo(f"{name}/{name}.sigmf-{kind}")
+        for member_name, content in contents.items():
+            member = tarfile.TarInfo(member_name)
             member.size, member.mtime = content.seek(0, os.SEEK_END), folder.mtime
             content.seek(0)
             tar.addfile(member, content)
