@@ -17,7 +17,7 @@ _MAX_PPM = 1000
 
 def _gain(text: str) -> float | dict[str, float]:
     if "=" not in text:
-        return options.number(text)
+        return options.decibels(text)
     stages: dict[str, float] = {}
     for item in options.items(text):
         match = re.fullmatch(r"(\S+?)\s*=([^=]+)", item)
@@ -25,7 +25,7 @@ def _gain(text: str) -> float | dict[str, float]:
             raise argparse.ArgumentTypeError(
                 f"{text!r} does not name each stage once, like LNA=24,VGA=20"
             )
-        stages[match[1].upper()] = options.number(match[2])
+        stages[match[1].upper()] = options.decibels(match[2])
     return stages
 
 

@@ -24,11 +24,11 @@ class Finding(NamedTuple):
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    add, number = radio.add_arguments(parser).add_argument, options.number
+    add = radio.add_arguments(parser).add_argument
     add("--source", dest="kind", choices=KINDS, help="try this radio, by receiving for a moment")
-    add("--freq", type=number, metavar="HZ", help="default: 915M")
-    add("--samp-rate", type=number, metavar="HZ", help="default: 2M")
-    add("--duration", type=number, metavar="S", help="default: 1")
+    add("--freq", type=options.hertz, metavar="HZ", help="default: 915M")
+    add("--samp-rate", type=options.hertz, metavar="HZ", help="default: 2M")
+    add("--duration", type=options.seconds, metavar="S", help="default: 1")
 
 
 def check(args: argparse.Namespace) -> None:

@@ -35,6 +35,11 @@ def as_words(values: ArrayLike, width: int) -> Words:
     array = np.frombuffer(values, np.uint8) if isinstance(values, bytes) else np.asarray(values)
     if array.size and array.dtype.kind not in "biu":
         raise TypeError(f"Words must be integers, not {array.dtype}.")
+    if array.size and array.dtype == bool and width > 1:
+        raise TypeError(
+            f"These are bools, but a word has {width} bits. Join the bits into words first: "
+            f"bits.reshape(-1, {width}) @ 2 ** np.arange({width})[::-1]"
+        )
     dtype = word_dtype(width)
     if array.size and array.dtype != dtype:
         # The cast would wrap these around.

@@ -18,9 +18,14 @@ if TYPE_CHECKING:
     from ...graphs.sweep import BerPoint
 
 
+def _refuse_ebn0(text: str) -> None:
+    raise argparse.ArgumentTypeError("give --esn0, which is Eb/N0 + 10 log10(bits a symbol)")
+
+
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add, count = parser.add_argument, options.whole(1)
     add("--esn0", type=options.sweep, required=True, metavar="DB", help="20:32:2, or 10,15,20")
+    add("--ebn0", type=_refuse_ebn0, help=argparse.SUPPRESS)
     add("--symbols", type=count, metavar="N", help="send exactly N symbols a point")
     add("--min-errors", type=count, metavar="N", help="stop when every bit has N (default 100)")
     add("--max-symbols", type=count, metavar="N", help="or after N symbols (default 20M)")

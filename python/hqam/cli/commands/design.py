@@ -15,7 +15,8 @@ from .. import options, output
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add, numbers = parser.add_argument, options.numbers
     options.add_layers(parser, required=True)
-    add("--esn0", type=numbers, required=True, metavar="12,32", help="each receiver's, in dB")
+    about = "each receiver's, in dB"
+    add("--esn0", type=options.decibel_list, required=True, metavar="12,32", help=about)
     add("--ber", type=numbers, default=[1e-3], metavar="B", help="one, or one a layer (1e-3)")
     options.add_labeling(parser)
     options.add_json(parser)
