@@ -37,16 +37,19 @@ def check(method, arguments):
 class Sink(gr.sync_block):
     def __init__(self, settings):
         super().__init__("usrp_sink", [np.complex64], [])
-        self.settings, self.queue, self.then = settings, bytearray(), time.monotonic()
+        self.settings, self.queue, self.sent = settings, bytearray(), 0
         self.size = int(os.environ.get("VIRTUAL_QUEUE", 1 << 18))
         open(os.environ["VIRTUAL_AIR"], "wb").close()
 
+    def start(self):
+        self.started = time.monotonic()
+        return True
+
     def work(self, inputs, outputs):
-        now = time.monotonic()
-        sent, self.then = 8 * round((now - self.then) * self.settings["samp_rate"]), now
+        due = 8 * int((time.monotonic() - self.started) * self.settings["samp_rate"]) - self.sent
         with open(os.environ["VIRTUAL_AIR"], "ab") as air:
-            air.write(self.queue[:sent])
-        del self.queue[:sent]
+            self.sent += air.write(self.queue[:due])
+        del self.queue[:due]
         taken = inputs[0][: self.size - len(self.queue) // 8]
         self.queue += taken.tobytes()
         if len(taken) < len(inputs[0]):

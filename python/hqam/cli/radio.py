@@ -20,7 +20,7 @@ def _gain(text: str) -> float | dict[str, float]:
         return options.decibels(text)
     stages: dict[str, float] = {}
     for item in options.items(text):
-        match = re.fullmatch(r"(\S+?)\s*=([^=]+)", item)
+        match = re.fullmatch(r"([^\s=]+)\s*=([^=]+)", item)
         if not match or match[1].upper() in stages:
             raise argparse.ArgumentTypeError(
                 f"{text!r} does not name each stage once, like LNA=24,VGA=20"

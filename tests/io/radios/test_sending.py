@@ -55,10 +55,8 @@ def test_a_short_file_is_all_on_the_air_when_tx_ends(flags, sps, offset):
     assert receive(air(), 1, sps, offset=offset)[0] == [BASE]
 
 
-# The second is more than any padding: it stands for a USRP that buffers in DRAM.
-@pytest.mark.parametrize("queue", [1 << 18, 1 << 23])
-def test_a_usrp_sends_all_that_it_holds(monkeypatch, queue):
-    monkeypatch.setenv("VIRTUAL_QUEUE", str(queue))
+def test_a_usrp_that_holds_more_than_any_padding_sends_it_all(monkeypatch):
+    monkeypatch.setenv("VIRTUAL_QUEUE", str(1 << 23))  # as one that buffers in DRAM
     # The nearest rate to 1.3M is 100M / 77, which is under two samples a symbol.
     radio = "usrp --freq 2.45G --sym-rate 650k --antenna TX/RX"
     assert offline(f"tx --sink {radio} base.bin extra.bin", *MODE).returncode == 0

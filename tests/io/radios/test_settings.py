@@ -85,6 +85,7 @@ def test_ppm_corrects_the_carrier_and_the_clock(monkeypatch):
         ("hackrf --gain LNA=8", 1, "no gain stage 'LNA' to transmit. It has VGA, AMP"),
         ("hackrf --gain AMP=1", 1, "0 or 14"),
         ("hackrf --gain VGA=1,vga=2", 2, "each stage once"),
+        ("hackrf --gain VGA=1;AMP=0", 2, "each stage once"),
         ("hackrf --samp-rate 50M --sym-rate 1M", 1, "50000000 Hz or more"),
         ("hackrf --sym-rate 11M", 1, "22000000 Hz or more. It takes 1000000, "),
         ("hackrf --sym-rate 100", 1, "200000 Hz or less"),

@@ -42,7 +42,7 @@ class Radio(ABC):
     queued_samples = 300_000
     has_dc_spike = False
     closes_when_dead = False  # Most drivers throw then, which aborts the process.
-    only_logs_errors = False
+    only_logs_errors = False  # Most drivers throw when a setting fails, and log harmless things.
 
     def __init__(self, block: Any, transmit: bool, log: DriverLog, ppm: float) -> None:
         self.block, self.transmit, self.log = block, transmit, log
