@@ -99,7 +99,7 @@ def test_a_setting_that_the_radio_lacks_gets_one_line(flags, status, phrase):
     assert not os.path.exists("air")
 
 
-@pytest.mark.parametrize("command", ["rx a", "rx --in-file /dev/stdin a"])
+@pytest.mark.parametrize("command", ["rx a", "demodulate --qam 4 /dev/stdin -o a"])
 def test_a_terminal_is_no_input_for_samples(command):
     keyboard, terminal = pty.openpty()
     with open(keyboard), open(terminal), started(*command.split(), stdin=terminal) as process:

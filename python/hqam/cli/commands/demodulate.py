@@ -10,7 +10,7 @@ import numpy as np
 from ...constellation import structure_of
 from ...io import files, recordings
 from ...modem.arrays import Samples
-from .. import options, symbols
+from .. import air, options, symbols
 from ..output import note
 
 _HUGE = 1e12  # times full scale, or the rms if that is more
@@ -79,6 +79,7 @@ class _Symbols:
 def run(args: argparse.Namespace) -> None:
     options.constellation(args)  # A mistake in the flags comes before one in the files.
     files.check_distinct(recordings.files_of(args.input, args.iq_format), [args.output])
+    air.refuse_terminal(args.input, "Name a recording, or pipe them in.")
     from ...blocks.base.mappers import unsent_bits
     from ...blocks.base.streams import sink, source
     from ...blocks.demodulator import demodulator
