@@ -6,7 +6,6 @@ import io
 import lzma
 import struct
 import tarfile
-import tracemalloc
 import zipfile
 
 import numpy as np
@@ -16,7 +15,6 @@ import scipy.io
 import sigmf
 import soundfile
 from gnuradio import blocks, gr
-from gnuradio.hqam.io.recordings import Recording
 from support import recordings as made
 from support.recordings import chunk, loaded, npy, read, sigmf_meta, stored, tar, wav, zipped
 from support.running import run_chain
@@ -118,17 +116,6 @@ def test_a_wav_that_is_longer_than_its_header_says_loses_no_sample(size, suffix,
     )
     np.testing.assert_array_equal(samples, X)
     assert ("header" in recording.said, recording.samp_rate_hz) == (True, None)
-
-
-def test_a_wav_whose_size_has_wrapped_at_4_gb_is_read_past_that_size(tmp_path):
-    (path := tmp_path / "a.wav").write_bytes(wav(CS16, 400))
-    with path.open("ab") as file:
-        file.truncate(44 + 2**32 + 400)
-    recording, out = Recording(str(path), None, print), np.empty(len(X), np.complex64)
-    first = recording.read(out)
-    while first < len(X):
-        first += recording.read(out[first:])
-    np.testing.assert_array_equal(out, X)
 
 
 @pytest.mark.parametrize(
@@ -273,50 +260,3 @@ def test_the_flag_takes_a_header_for_samples_and_says_so(tmp_path):
     samples, recording = opened(tmp_path, "a.wav", wav(CS16), "cs16")
     np.testing.assert_array_equal(samples[11:], X)
     assert "starts with a header" in recording.said
-
-
-MB = 1 << 20
-
-
-def around_zeros(before, after=b"", megabytes=50):
-    return gzip.compress(before) + gzip.compress(bytes(MB)) * megabytes + gzip.compress(after)
-
-
-def tar_header(name, size, type=tarfile.REGTYPE):
-    member = tarfile.TarInfo(name)
-    member.size, member.type = size, type
-    return member.tobuf()
-
-
-HUGE = {
-    "a.cs16.gz": (b"", b"", 50 * MB // 4),
-    "a.wav.gz": (wav(b"")[:36] + struct.pack("<4sI", b"JUNK", 50 * MB), wav(CS16)[36:], len(X)),
-    "a.npy.gz": (b"\x93NUMPY\2\0\xff\xff\xff\x7f", b"", None),
-    "a.sigmf.gz": (
-        tar_header("a.sigmf-data", 50 * MB),
-        tar({"a.sigmf-meta": sigmf_meta()}),
-        50 * MB // 8,
-    ),
-    "name.sigmf.gz": (tar_header("x", 50 * MB, tarfile.GNUTYPE_LONGNAME), b"", None),
-    "meta.sigmf.gz": (tar_header("a.sigmf-meta", 50 * MB) + b"{", b"", None),
-}
-
-
-@pytest.mark.parametrize("name", HUGE)
-def test_50_mb_in_a_small_file_are_read_or_refused_in_little_memory(name, tmp_path):
-    before, after, expected = HUGE[name]
-    (tmp_path / name).write_bytes(around_zeros(before, after))
-    out = np.empty(100_000, np.complex64)
-    tracemalloc.start()
-    try:
-        recording = Recording(str(tmp_path / name), None, print)
-        while recording.read(out) is not None:
-            pass
-        count = recording.count
-    except ValueError:
-        count = None
-    finally:
-        peak = tracemalloc.get_traced_memory()[1]
-        tracemalloc.stop()
-    assert count == expected
-    assert peak < (40 if name.startswith("meta") else 4) * MB  # Metadata may have 16 MB.

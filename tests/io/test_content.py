@@ -57,8 +57,19 @@ def test_a_start_in_the_middle_of_a_sample_costs_only_that_one(format, cut, sign
     assert f"starts {cut} byte(s) into a sample" in recording.said
 
 
-def test_a_start_at_q_is_named_as_a_possible_cause(tmp_path):
-    (path := tmp_path / "a.cs16").write_bytes(stored(LINK, "cs16")[2:])
+@pytest.mark.parametrize("format", ["cf32", "cs16", "cs8"])
+def test_half_a_sample_is_missed_at_the_end_that_lacks_it(format, tmp_path):
+    signal = transmit(Constellation.qam(16), [DATA]) * np.exp(0.7j)
+    data = stored(signal, format)
+    half, expected = len(data) // len(signal) // 2, loaded(data, format)
+    (path := tmp_path / f"a.{format}").write_bytes(data[half:])
+    np.testing.assert_array_equal(read(path)[0][1:], expected[1:])
+    path.write_bytes(data[:-half])
+    np.testing.assert_array_equal(read(path)[0], expected[:-1])
+
+
+def test_a_start_at_q_that_does_not_show_is_named_as_a_possible_cause(tmp_path):
+    (path := tmp_path / "a.cs16").write_bytes(stored(SIGNALS["ofdm"], "cs16")[2:])
     assert "tail -c +3" in read(path)[1].doubt
 
 
@@ -121,6 +132,8 @@ def test_the_flag_wins_over_the_content_but_hears_of_it(tmp_path):
 def test_content_that_shows_nothing_leaves_the_flag_as_the_advice(tmp_path):
     (path := tmp_path / "a.dat").write_bytes(RNG.bytes(80_000))
     assert "--iq-format" in read(path)[1].doubt
+    path.write_bytes(bytes(80_000))
+    assert read(path)[1].doubt == ""
 
 
 @pytest.fixture

@@ -181,6 +181,11 @@ def test_rx_names_the_flag_for_content_that_shows_no_format():
     assert_one_line(result, 1, "not floats", "--iq-format")
 
 
+def test_rx_names_half_a_sample_as_a_possible_cause_of_gaps():
+    content = stored(transmit(C, [np.random.default_rng(0).bytes(9000)]), "cs16")[2:]
+    assert_one_line(hqam("rx", "--iq-format", "cs16", os.devnull, input=content), 3, "tail -c +3")
+
+
 def cut_wav(path):
     wavfile.write(path, 48000, PARTS)
     path.write_bytes(path.read_bytes()[:-800])

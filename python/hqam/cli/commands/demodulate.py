@@ -99,6 +99,8 @@ def run(args: argparse.Namespace) -> None:
     if read.invalid:
         note(f"{invalid}. Their bits mean nothing.")
     if recording.cut_off:
-        raise ValueError(f"{recording.cut_off} The output has the data of every whole sample.")
+        raise ValueError(
+            f"{recording.cut_off} The output has the data of every sample that was read."
+        )
     if left := unsent_bits(block):  # Zeros are what `hqam modulate` pads with.
         note(f"The last {left} bits fill no byte. --format bits keeps them.")

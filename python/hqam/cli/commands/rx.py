@@ -148,5 +148,7 @@ def run(args: argparse.Namespace) -> int:
     problem = report["problem"]
     if problem in (None, HOLES) and not all(layer.end_seen for layer in layers):
         problem = (recording and recording.cut_off) or "The samples ended before the transmission."
+    elif recording and recording.cut_off:
+        problem = f"{problem} {recording.cut_off}"
     output.note(problem)
     return WITH_GAPS

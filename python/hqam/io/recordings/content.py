@@ -52,6 +52,12 @@ class Judge:
     def done(self) -> bool:
         return bool(self.verdict) or self._seen > _GIVE_UP
 
+    @property
+    def puzzled(self) -> bool:
+        """Whether there was enough to see, and it bore out nothing."""
+        seen = self._seen + len(_without_silence(self._pending))
+        return not self.verdict and not self._given and seen >= _LEAST
+
     def look(self, piece: bytes) -> None:
         self._pending += piece
         data, enough = _without_silence(self._pending), len(self._pending) >= 4 * _BLOCK
@@ -66,7 +72,7 @@ class Judge:
 
     def _decide(self, data: Array) -> Layout | None:
         if self._misfit and (found := self._by_constellation(data[: 4 * _BLOCK], self._misfit)):
-            return self._paired(found)
+            return self._paired(found, data) if found.missing else found
         if self._was_cf32 and evidence.likely_cf32(data, self.named):
             return Layout("cf32")
         if len(data) < _LEAST:
@@ -75,7 +81,7 @@ class Judge:
         chosen = blocks[:: -(-len(blocks) // _BLOCKS)] if len(blocks) else [data]
         votes = Counter(filter(None, (evidence.layout_of(each, self.named) for each in chosen)))
         if Layout(self.named) in votes:
-            return Layout(self.named)
+            return self._paired(Layout(self.named), data)
         # Named floats have had every chance by now. Named integers may only have shown nothing.
         if len(votes) != 1 or votes.total() < min(1 + RAW[self.named].integers, len(chosen)):
             return None
@@ -88,14 +94,19 @@ class Judge:
                 big = whole or self.named.endswith("_be")
             if big:
                 return Layout(f"{found.format}_be")
-        return self._paired(found)
+        return self._paired(found, data)
 
-    def _paired(self, layout: Layout) -> Layout:
-        """Content cannot tell I from Q. But a file that starts in mid-value likely ends whole."""
+    def _paired(self, layout: Layout, data: Array) -> Layout:
+        """Tell I from Q. A file that has lost its start most likely ends with a whole sample."""
         encoding = RAW[layout.format]
-        other = layout.missing + encoding.width
-        if layout.missing and self._size and (self._size + other) % encoding.size == 0:
-            return layout._replace(missing=other)
+        other = layout._replace(missing=layout.missing + encoding.width)
+        if self._size and (self._size + other.missing) % encoding.size:
+            return layout
+        if self._size and layout.missing:
+            return other
+        if self._size or layout.missing:
+            parts = evidence.values(data[-layout.missing % encoding.size :], Layout(layout.format))
+            return other if evidence.starts_with_q(parts) else layout
         return layout
 
     def _by_constellation(self, data: Array, measure: Misfit) -> Layout | None:

@@ -208,3 +208,20 @@ def big_endian(data: Array, width: int) -> bool | None:
 
     after, before = surprise(rows[1:, 1]), surprise(rows[:-1, -1])
     return None if max(after, before) < 2 * min(after, before) + 50 else after > before
+
+
+def starts_with_q(parts: Array) -> bool:
+    """Whether these values pair up better without their first.
+
+    The power of I relates to that of the Q a sample later as to that of the Q a sample earlier. So
+    the true pair is the one about which this holds. Gaussian signals show nothing either way.
+    """
+    power = (parts - parts.mean(dtype=float)) ** 2
+    a, b = (power[start::2][: len(power) // 2] for start in (0, 1))
+    a, b = a - a.mean(), b - b.mean()
+
+    def skew(middle: Array, around: Array) -> float:
+        terms = middle[1:-1] * (around[2:] - around[:-2])
+        return float(abs(terms.sum()) / np.sqrt(np.sum(terms**2)))
+
+    return skew(a, b) > 5 and skew(b[:-1], a[1:]) < 3

@@ -102,7 +102,7 @@ class Recording:
         self.count = 0
         self._encoding = RAW.get(named := formats.format_of(path, given), RAW["cf32"])
         self._judge: Judge | None = None
-        self._judged = 0  # bytes
+        self._judged = 0  # bytes of a pipe
         self._leftover = b""  # the start of a sample
         self._samples: Stream | None = None
         self._plain = None if _is_pair(path, given) else streams.opened(path, self._origin)
@@ -121,7 +121,7 @@ class Recording:
     @property
     def doubt(self) -> str:
         """What about the recording may be why nothing was found in it; else empty."""
-        if self._judge and not self._judge.verdict and self._judged:
+        if self._judge and self._judge.puzzled:
             named = self._judge.named
             return f"{self.cut_off} If the samples are not {named}, give --iq-format.".lstrip()
         return self.cut_off
@@ -166,7 +166,6 @@ class Recording:
                 plain = streams.opened(self._path, Origin(self.name, lambda _: None))
                 stream = _body(self._path, self._given, plain).stream
             while not judge.done and (piece := stream.take(streams.PIECE)):
-                self._judged += len(piece)
                 judge.look(piece)
         self._follow(judge, 0)
 
@@ -183,8 +182,9 @@ class Recording:
         found = [f"holds {verdict.format}, not {named}"] * (verdict.format != named)
         found += [f"starts {verdict.missing} byte(s) into a sample"] * (verdict.missing > 0)
         late = f" from byte {position:,} on" * (position > 0)
-        flag = f" --iq-format {named} overrules this." * (verdict.format != named)
-        say(f"{self.name} {' and '.join(found)}, and is read so{late}.{flag}")
+        bare = formats.format_of(self._path, self._given) == named
+        flag = f" --iq-format {named} overrules this." * (bare and verdict.format != named)
+        say(f"{self.name} {' and '.join(found)}, and is read that way{late}.{flag}")
         if verdict.format != named:
             self._encoding = RAW[verdict.format]
         self._leftover = bytes((position + verdict.missing) % self._encoding.size)

@@ -149,6 +149,7 @@ class _Forward:
 
     def __init__(self, stream: Stream) -> None:
         self._stream = stream
+        self.allowance = streams.PIECE  # tarfile reads a member's headers whole, however long.
 
     def tell(self) -> int:
         return self._stream.position
@@ -159,15 +160,14 @@ class _Forward:
         self._stream.skip(position - self.tell())
 
     def read(self, size: int) -> bytes:
-        if size > streams.PIECE:  # tarfile reads a long name whole, whatever size it claims.
+        self.allowance -= size
+        if self.allowance < 0:
             raise tarfile.ReadError("it is damaged")
         return self._stream.take(size)
 
 
 def _tar_members(reopen: Callable[[], Stream]) -> Iterator[tuple[str, _Member]]:
     def content(member: tarfile.TarInfo) -> Stream:
-        if member.issparse():
-            raise ValueError("tar has stored it as a sparse file. Unpack it first")
         (stream := reopen()).skip(member.offset_data)
         return streams.spans(stream, iter([member.size]))
 
@@ -177,7 +177,9 @@ def _tar_members(reopen: Callable[[], Stream]) -> Iterator[tuple[str, _Member]]:
     with tarfile.open(fileobj=file, mode="r:") as tar, suppress(tarfile.ReadError):
         while member := tar.next():
             tar.members.clear()  # type: ignore[attr-defined]
-            member.pax_headers = {}
+            tar.pax_headers, member.pax_headers, file.allowance = {}, {}, streams.PIECE
+            if member.issparse():
+                raise ValueError("tar has stored it as a sparse file. Unpack it first")
             if not member.isfile() or not 0 <= member.size < streams.REST // 2:
                 continue
             if not kept and _is_metadata(member.name) and member.size <= _MAX_PACKED_METADATA:
