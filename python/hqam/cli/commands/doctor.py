@@ -21,7 +21,7 @@ from .. import companion, options, output, radio_trial
 from ..radio_trial import Finding
 
 # What each package serves. The last two only some users need.
-_PACKAGES = {"scipy": "", "matplotlib": "", "rich": "", "soundfile": "WAV", "sigmf": "SigMF"}
+_PACKAGES = {"scipy": "", "matplotlib": "", "rich": "", "soundfile": "FLAC", "sigmf": "SigMF"}
 _FIX = "Run: hqam doctor --fix"
 
 
