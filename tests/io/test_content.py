@@ -217,6 +217,16 @@ def test_symbols_under_a_portapack_name_may_be_integers_or_floats(order, data, t
         assert demodulate(path, "--qam", order) == data
 
 
+@pytest.mark.parametrize("format", ["cs16", "cs8", "cu8"])
+def test_symbols_of_dull_data_or_in_noise_keep_their_own_format(format, tmp_path, capfd):
+    dull = [RNG.choice(RNG.integers(0, 256, count, np.uint8), 600).tobytes() for count in (1, 2)]
+    cases = [(order, symbols(order, data, 0.26)) for order in (4, 16, 256) for data in dull]
+    for order, signal in [*cases, (32, (symbols(32) + NOISE[:2400] / 7) * 0.62)]:
+        (path := tmp_path / f"a.{format}").write_bytes(stored(signal, format))
+        demodulate(path, "--qam", order, "--rms", 0.62 if order == 32 else 0.26)
+        assert "is read" not in capfd.readouterr().err
+
+
 def test_qpsk_that_fits_either_sign_keeps_its_name_with_a_warning(tmp_path, capfd):
     (path := tmp_path / "a.cs8").write_bytes(stored(symbols(4, rms=0.92), "cs8"))
     assert demodulate(path, "--qam", 4) == DATA

@@ -104,7 +104,7 @@ def _matlab_order(parts: list[Decimal], count: int) -> str:
     first, step, last = parts
     steps = (last - first) / step
     likelier = steps >= max(count, 1) and (count <= 1 or steps == int(steps))
-    return f"For steps of {step:f} to {last:f}, write {first:f}:{last:f}:{step:f}" * likelier
+    return f"To reach {last:f} in steps of {step:f}, write {first:f}:{last:f}:{step:f}" * likelier
 
 
 def sweep(text: str) -> list[float]:

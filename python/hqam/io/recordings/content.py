@@ -32,6 +32,14 @@ def _without_silence(data: bytes) -> Array:
     return rows[changed & (rows[:, 0] | rows[:, 1] != 0)].view(np.uint8).ravel()
 
 
+def _symbols(data: Array, layout: Layout) -> Samples:
+    encoding = RAW[layout.format]
+    stored = data[-layout.missing % encoding.size :]
+    samples = np.empty(len(stored) // encoding.size, np.complex64)
+    encoding.decode(stored[: len(samples) * encoding.size], samples)
+    return samples if encoding.integers else samples[samples != 0]
+
+
 class Judge:
     """Looks at a recording piece by piece, from its start, until it has a verdict."""
 
@@ -82,16 +90,22 @@ class Judge:
         votes = Counter(filter(None, (evidence.layout_of(each, self.named) for each in chosen)))
         if Layout(self.named) in votes:
             return self._paired(Layout(self.named), data)
-        # Named floats have had every chance by now. Named integers may only have shown nothing.
-        if len(votes) != 1 or votes.total() < min(1 + RAW[self.named].integers, len(chosen)):
+        if len(votes) != 1:
             return None
-        [found] = votes
+        [(found, count)], named = votes.items(), RAW[self.named]
         width = RAW[found.format].width
+        if self.named.endswith("_be") and width == named.width:
+            return Layout(self.named)  # Nobody declares that by mistake.
+        if self._misfit and named.width == 1 and width == 2:
+            return None  # In noise, a Q of many levels that spans all 8 bits is like a low byte.
+        # Named floats have had every chance by now. Named integers may only have shown nothing.
+        needed = max(2, len(chosen) // 2 * (width > named.width)) if named.integers else 1
+        if count < min(needed, len(chosen)):
+            return None
         if f"{found.format}_be" in RAW and found.missing == width - 1:
             big = evidence.big_endian(data, width)
-            if big is None or self.named.endswith("_be"):
-                whole = self._size % width == 0 if self._size else not self._given
-                big = whole or self.named.endswith("_be")
+            if big is None:
+                big = self._size % width == 0 if self._size else not self._given
             if big:
                 return Layout(f"{found.format}_be")
         return self._paired(found, data)
@@ -113,14 +127,15 @@ class Judge:
         """Bare symbols have too few values for statistics, but must lie on their points."""
 
         def misfit(layout: Layout, any_size: bool = False) -> float:
-            encoding = RAW[layout.format]
-            stored = data[-layout.missing % encoding.size :]
-            samples = np.empty(len(stored) // encoding.size, np.complex64)
-            encoding.decode(stored[: len(samples) * encoding.size], samples)
-            samples = samples if encoding.integers else samples[samples != 0]
-            if not len(samples):
-                return np.inf
-            return float(np.nan_to_num(measure(samples, encoding.integers, any_size), nan=np.inf))
+            samples, integers = _symbols(data, layout), RAW[layout.format].integers
+            error = measure(samples, integers, any_size) if len(samples) else np.inf
+            return float(np.nan_to_num(error, nan=np.inf))
+
+        def convinces(layout: Layout) -> bool:
+            """A few different symbols can land on points by chance, but seldom all around."""
+            samples = _symbols(data, layout)
+            centred = abs(samples.mean()) < 0.2 * np.mean(abs(samples))
+            return bool(centred and misfit(layout, any_size=True) < _FITS_IN_8_BITS)
 
         named, floats, width = Layout(self.named), Layout("cf32"), RAW[self.named].width
         exact = misfit(named)
@@ -132,12 +147,15 @@ class Judge:
                 return floats
         errors = {each: misfit(each) for each in _CANDIDATES if len(data) >= _LEAST // 4}
         ranked = sorted(errors, key=errors.__getitem__)
+        ranked = [each for each in ranked if errors[each] < _FITS_IN_8_BITS]
+        if RAW[self.named].integers or evidence.could_be_floats(evidence.values(data, named)):
+            ranked = list(filter(convinces, ranked))
         best = next((each for each in ranked if errors[each] < _FITS), None)
         # At another size than the user gave, decisions by sign alone are still right.
         error = min(exact, misfit(named, any_size=True))
         # Two bytes of I and Q also fit as one wider value, whose top byte is the Q.
         narrow = next((each for each in ranked if RAW[each.format].width == 1), None)
-        if narrow and errors[narrow] < _FITS_IN_8_BITS and evidence.independent_bytes(data):
+        if narrow and evidence.independent_bytes(data):
             best = narrow
             if width > 1 and RAW[self.named].integers and errors[best] < 3 * error + 0.02:
                 return best

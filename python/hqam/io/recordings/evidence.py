@@ -114,6 +114,11 @@ def _alike(i: Array, q: Array) -> bool:
     return bool(np.all(np.maximum(a, b) < 1.5 * np.minimum(a, b)))
 
 
+def _fills_centre(parts: Array) -> bool:
+    """As a shaped signal does, and bare symbols do not."""
+    return bool(np.mean(abs(parts) <= 0.3 * np.mean(abs(parts))) > 0.08)
+
+
 def _wraps(column: Array, signed: bool) -> bool:
     """Whether, read with the other sign, a signal runs smoothly from one rail over to the other.
 
@@ -121,9 +126,10 @@ def _wraps(column: Array, signed: bool) -> bool:
     """
     steps = abs(_centred(column, signed)).astype(int)
     counts = np.bincount(steps, minlength=128)
-    near = np.mean(steps <= 0.3 * steps.mean())
     return bool(
-        counts[104:].sum() < 0.02 * len(steps) and counts[0] < 3 * counts[1] and near > 0.08
+        counts[104:].sum() < 0.02 * len(steps)
+        and counts[0] < 3 * counts[1]
+        and _fills_centre(steps)
     )
 
 
@@ -162,11 +168,12 @@ def _integers(block: Array, named: str) -> Layout | None:
         min(_bits(_centred(column, signed)) for signed in (True, False)) for column in (even, odd)
     )
     readings = _Wide.of(0, even, odd), _Wide.of(1, odd, even), _Wide.of(1, odd[:-1], even[1:])
-    wide = min(readings, key=lambda each: each.bits + (each.missing != named.endswith("_be")) / 5)
+    wide = min(readings, key=lambda each: each.bits + each.missing / 5)
     small = wide.bits < narrow_bits - 0.75 and len(np.unique(wide.low)) > 4
     small = small and (wide.signed or RAW[named].width > 1)  # Else clipped bytes would pass.
     large = _flat(wide.low) and len(np.unique(wide.high)) > 3
     large = large and _centred(wide.high, wide.signed).std() < 50
+    large = large and (RAW[named].width > 1 or _fills_centre(wide.parts))
     if (small or large) and _alike(wide.parts[::2], wide.parts[1::2]):
         high, signed = wide.high, wide.signed
         found = Layout("cs16" if signed else "cu16", wide.missing)

@@ -71,7 +71,7 @@ def _body(path: str, given: str | None, plain: Stream) -> Body:
         return headers.detached_file_meta(stream, path) or Body(stream, RAW[named])
     floats = np.frombuffer(head, "<f4", len(head) // 4)
     if not given and formats.was_cf32(path) and (could_be_floats(floats) or not any(head)):
-        origin.say(f"{origin.name} holds bare cf32, whatever its name says, and is read as that.")
+        origin.say(f"{origin.name} holds bare cf32, whatever its name says, and is read that way.")
         return Body(stream, RAW["cf32"])
     if named == "sigmf":
         return sigmf.read_archive(path, origin, path.lower().endswith(".zip"))
@@ -217,7 +217,7 @@ class Recording:
         return count
 
     def _stray(self, count: int) -> str:
-        if count != self._encoding.width:
+        if count != self._encoding.width or self._samples is not self._plain:
             return f"{self.name} is cut off {count} bytes into a sample, or has another format."
         return (
             f"{self.name} is cut off {count} bytes into a sample, or starts with a Q. "

@@ -15,17 +15,16 @@ from .. import files
 from .encodings import RAW, Encoding
 from .streams import PIECE, REST, Body, Stream, spans
 
-HEADER_BYTES = 44
 MAX_SAMPLES = (2**32 - 100) // 4
 _PCM, _FLOAT, _EXTENSIBLE = 1, 3, 0xFFFE
 _CHUNK_NAME = rb"[A-Za-z_][\w ]{3}"
 _TRAILERS = rb"LIST|JUNK|junk|PAD |auxi|bext|iXML|cue |smpl|fact|PEAK|_PMX|id3 |ID3[ \2-\4]"
-_LONGEST_TRAILER = 1 << 20
+_MOST_TRAILERS, _LONGEST_TRAILER = 32, 1 << 20
 
 
 def header(samples: int, rate: int) -> bytes:
     """For 16 bits."""
-    riff = struct.pack("<4sI4s", b"RIFF", HEADER_BYTES - 8 + 4 * samples, b"WAVE")
+    riff = struct.pack("<4sI4s", b"RIFF", 36 + 4 * samples, b"WAVE")
     fmt = struct.pack("<4sIHHIIHH", b"fmt ", 16, _PCM, 2, rate, 4 * rate, 4, 16)
     return riff + fmt + struct.pack("<4sI", b"data", 4 * samples)
 
@@ -58,7 +57,9 @@ def _only_chunks_follow(stream: Stream, order: str, padding: int) -> bool:
             return True
         if head.startswith(b"TAG") and len(stream.peek(at + 129)) == at + 128:
             return True
-        while len(head) == 8 and re.match(_CHUNK_NAME, head):
+        for _ in range(_MOST_TRAILERS):
+            if len(head) < 8 or not re.match(_CHUNK_NAME, head):
+                break
             [size] = struct.unpack_from(f"{order}I", head, 4)
             if (at := at + 8 + size + size % 2) > _LONGEST_TRAILER:
                 break
