@@ -5,9 +5,11 @@ endif()
 
 add_library(gnuradio-hqam STATIC
   targets.cc
+  modem/llr_table.cc
   modem/bits.cc modem/mapping.cc modem/modem.cc modem/noise.cc modem/soft.cc modem/soft_int8.cc
   modem/soft_search.cc modem/table_search.cc
   codes/convolutional.cc
+  codes/ldpc.cc codes/ldpc_checks.cc codes/ldpc_graphs.cc codes/ldpc_llrs.cc
   dsp/filters.cc dsp/least_squares.cc dsp/samples.cc
   link/acquire.cc link/detect.cc link/equalizer.cc link/synchronizer.cc link/tracking.cc)
 target_compile_features(gnuradio-hqam PUBLIC cxx_std_17)

@@ -5,6 +5,8 @@ import shutil
 import subprocess
 import sys
 
+import yaml
+
 from support.running import OFFLINE, ROOT, TIMEOUT_S, python
 
 EXAMPLES = sorted((ROOT / "examples").glob("*.grc"))
@@ -43,3 +45,21 @@ def run_example(name, folder, script, source=ROOT / "examples", **options):
     result = python(prelude.rstrip(" ") + script, **options)
     assert result.returncode == 0, result.stdout + result.stderr
     return result
+
+
+def flowgraph(folder, title, made, wires):
+    """Write a headless flowgraph. `made` gives each block's kind and parameters by its name."""
+    states = {"coordinate": [0, 0], "rotation": 0, "state": "enabled"}
+    graph = {
+        "options": {
+            "parameters": {"id": f"hqam_{title}", "generate_options": "no_gui"},
+            "states": states,
+        },
+        "blocks": [
+            {"name": name, "id": kind, "parameters": parameters, "states": states}
+            for name, (kind, parameters) in made.items()
+        ],
+        "connections": wires,
+        "metadata": {"file_format": 1},
+    }
+    (folder / f"{title}.grc").write_text(yaml.safe_dump(graph))

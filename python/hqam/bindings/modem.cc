@@ -11,6 +11,7 @@
 #include <optional>
 
 #include "arrays.h"
+#include "modem/llr_table.h"
 
 namespace gr::hqam::bindings {
 namespace {
@@ -128,6 +129,18 @@ void checked_count_errors(const py::buffer& sent, const py::buffer& received, in
   });
 }
 
+void checked_look_up_llrs(const py::buffer& table, float reach, size_t width,
+                          const py::buffer& samples, const py::buffer& out) {
+  const array<const int8_t> rows(table, "table");
+  const input from(samples, "samples");
+  const array<int8_t> to(out, "out");
+  const size_t size = rows.size() / (2 * llr_row_bytes);
+  require(size > 0 && size <= 1 << 20 && width <= llr_row_bytes, "The table's size is wrong.");
+  to.require_output(from.size() * width, from, rows);
+  unlocked released;
+  look_up_llrs({rows.data(), size, reach}, width, from.data(), from.size(), to.data());
+}
+
 struct noise_source {
   explicit noise_source(const gaussian_noise::seed& seed) : noise(seed) {}
 
@@ -159,6 +172,7 @@ void bind_modem(py::module_& module) {
   module.def("search_table", &checked_search_table);
   module.def("llr_float32", &checked_soft_demodulate<float>);
   module.def("llr_int8", &checked_soft_demodulate<int8_t>);
+  module.def("look_up_llrs", &checked_look_up_llrs);
   module.def("regroup", &checked_regroup);
   module.def("find_too_large", &checked_find_too_large);
   module.def("count_errors", &checked_count_errors);

@@ -57,14 +57,14 @@ def merged(words: Sequence[Words], layers: Layers) -> Words:
     return result
 
 
-def _grids(layers: Layers) -> list[tuple[int, int]]:
+def grids(layers: Layers) -> list[tuple[int, int]]:
     """Each layer's bits on I and on Q. An odd bit goes to the axis that has fewer so far."""
-    grids, lead = [], 0
+    found, lead = [], 0
     for size in layers:
         on_i = size // 2 + (size % 2 == 1 and (lead < 0 or (lead == 0 and size == 1)))
-        grids.append((on_i, size - on_i))
+        found.append((on_i, size - on_i))
         lead += 2 * on_i - size
-    return grids
+    return found
 
 
 def superposed(layers: ArrayLike, power: ArrayLike) -> tuple[Gains, Gains]:
@@ -78,7 +78,7 @@ def superposed(layers: ArrayLike, power: ArrayLike) -> tuple[Gains, Gains]:
     workable: list[float] = []  # the shares from the last layer back, raised where too small
     complaint = ""
     for number, grid, share in zip(
-        range(len(layers), 0, -1), _grids(layers)[::-1], shares[::-1], strict=True
+        range(len(layers), 0, -1), grids(layers)[::-1], shares[::-1], strict=True
     ):
         energy = sum(4**size - 1 for size in grid) / 3
         unit, weaker = math.sqrt(share / energy), axes[0] + axes[1]

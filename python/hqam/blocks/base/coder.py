@@ -1,0 +1,48 @@
+"""The scheduling of a block code: so many items in, and so many out."""
+
+from collections.abc import Sequence
+from fractions import Fraction
+
+import numpy as np
+from gnuradio import gr
+from numpy.typing import DTypeLike
+
+from ...modem.arrays import Array
+from .block import Block, widen_buffers
+
+
+class Coder(Block, gr.basic_block):
+    """Turns each `taken` items into `given` bytes. A tag moves to the start of its block."""
+
+    def __init__(
+        self, inputs: Sequence[DTypeLike], taken: int, given: int, low_latency: bool
+    ) -> None:
+        super().__init__(inputs, [np.uint8], rate=Fraction(given, taken), low_latency=low_latency)
+        self._taken, self._given = taken, given
+        self._waiting: Array = np.empty(0, np.uint8)  # for room in the output's buffer
+        self.set_tag_propagation_policy(gr.TPP_DONT)
+        widen_buffers(self, given)
+
+    def process(self, blocks: Array, first_item: int) -> Array:
+        """From a row for each block to the same. `first_item` is its number in the output."""
+        raise NotImplementedError
+
+    def _begin_stream(self) -> None:
+        self._waiting = self._waiting[:0]
+
+    def forecast(self, noutput_items: int, ninputs: int) -> list[int]:
+        return [0 if len(self._waiting) else self._taken]
+
+    def general_work(self, inputs: list[Array], outputs: list[Array]) -> int:
+        [items], [out] = inputs, outputs
+        blocks = min(len(items) // self._taken, max(1, len(out) // self._given))
+        if blocks and not len(self._waiting):
+            used, read, written = blocks * self._taken, self.nitems_read(0), self.nitems_written(0)
+            for tag in self.get_tags_in_range(0, read, read + used):
+                start = written + (tag.offset - read) // self._taken * self._given
+                self.add_item_tag(0, start, tag.key, tag.value, tag.srcid)
+            self._waiting = self.process(items[:used].reshape(blocks, -1), written).ravel()
+            self.consume_each(used)
+        piece, self._waiting = self._waiting[: len(out)], self._waiting[len(out) :]
+        out[: len(piece)] = piece
+        return len(piece)
