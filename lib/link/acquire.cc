@@ -38,23 +38,38 @@ std::array<sample, Size> fold(const segment_signs& signs, const sample* y, doubl
   return sum;
 }
 
+// The turn from one segment to the next that makes them add up most.
 double turns_a_segment(const segment_signs& signs, const window& y) {
-  sample product = 0;
-  for (int n = 0; n < preamble_samples - segment_samples; ++n) {
-    const int j = n / segment_samples, at = acquire_margin + n;
-    product += signs[j] * signs[j + 1] * y[at + segment_samples] * std::conj(y[at]);
+  // By parts, and with a sum for each place in a segment, so that the loops vectorise.
+  float re[preamble_samples], im[preamble_samples];
+  for (int n = 0; n < preamble_samples; ++n) {
+    re[n] = signs[n / segment_samples] * y[acquire_margin + n].real();
+    im[n] = signs[n / segment_samples] * y[acquire_margin + n].imag();
   }
-  // That estimate is rough in noise. The best of its neighbours makes the segments add up most.
-  constexpr int tries = 7;
-  constexpr double spacing = 0.25 / segments;
-  const double first = std::arg(product) / (2 * M_PI) - tries / 2 * spacing;
-  double energy[tries] = {};
-  for (int t = 0; t < tries; ++t) {
-    const auto sum = fold<segment_samples>(signs, &y[acquire_margin], first + t * spacing);
-    for (const sample value : sum) energy[t] += std::norm(value);
+  constexpr int tries = 4 * segments;
+  static const auto phasors = [] {
+    std::array<sample, tries> phasors;
+    for (int t = 0; t < tries; ++t) phasors[t] = turn(-static_cast<double>(t) / tries);
+    return phasors;
+  }();
+  float energy[tries] = {};
+  for (int apart = 1; apart < segments; ++apart) {
+    float sum_re[segment_samples] = {}, sum_im[segment_samples] = {};
+    const int lag = apart * segment_samples;
+    for (int first = 0; first + lag < preamble_samples; first += segment_samples) {
+      for (int k = 0, n = first; k < segment_samples; ++k, ++n) {
+        sum_re[k] += re[n + lag] * re[n] + im[n + lag] * im[n];
+        sum_im[k] += im[n + lag] * re[n] - re[n + lag] * im[n];
+      }
+    }
+    const sample product(std::accumulate(sum_re, std::end(sum_re), 0.0f),
+                         std::accumulate(sum_im, std::end(sum_im), 0.0f));
+    for (int t = 0; t < tries; ++t) energy[t] += (product * phasors[apart * t % tries]).real();
   }
-  const auto best = std::max_element(energy + 1, energy + tries - 1) - energy;
-  return first + (best + vertex(energy[best - 1], energy[best], energy[best + 1])) * spacing;
+  const auto best = std::max_element(energy, energy + tries) - energy;
+  const double shift =
+      vertex(energy[(best + tries - 1) % tries], energy[best], energy[(best + 1) % tries]);
+  return std::remainder((best + shift) / tries, 1);
 }
 
 }  // namespace

@@ -15,34 +15,53 @@ void measure_likeness(const link::segment_signs& signs, const Sample* in, size_t
                       float* likeness) {
   using link::likeness_step, link::segment_samples, link::segments;
   constexpr size_t tile = 896, per_segment = segment_samples / likeness_step;
-  constexpr size_t most = tile + segments * per_segment;
+  constexpr size_t most = tile + segments * per_segment, segment_symbols = segment_samples / 2;
+  static_assert(likeness_step == 4);
   // Each array is a multiple of the widest vector, with room for the loops to run over.
-  HWY_ALIGN float y[2][(most + 16) * likeness_step + segment_samples] = {};
-  HWY_ALIGN float sums[3][most + 32] = {};  // the product with the next segment, and the energy
+  HWY_ALIGN float x[2][2][2 * most + 64] = {};  // even and odd samples, then I and Q
+  HWY_ALIGN float y[2][2 * most + 64] = {};     // filtered, at one sample a symbol
+  enum { product_re, product_im, power, sum_re, sum_im, parts };
+  HWY_ALIGN float sums[parts][most + 32] = {};  // over a segment; the product is with the next one
   HWY_ALIGN float result[tile];
   for (size_t done = 0; done < windows; done += tile, in += tile * likeness_step) {
     const size_t take = std::min(tile, windows - done);
-    const size_t steps = take - 1 + segments * per_segment;
-    // The difference removes DC, and costs the signal no SNR.
-    for (size_t n = 0; n < steps * likeness_step; ++n) {
-      y[0][n] = in[n + 2].real() - in[n].real();
-      y[1][n] = in[n + 2].imag() - in[n].imag();
+    const size_t steps = take - 1 + segments * per_segment, pairs = 2 * steps + 3;
+    const float* values = reinterpret_cast<const float*>(in);
+    size_t n = 0;
+    for (; n + lanes <= pairs; n += lanes) {
+      Floats each[4];
+      hn::LoadInterleaved4(df, values + 4 * n, each[0], each[1], each[2], each[3]);
+      for (int k = 0; k < 4; ++k) hn::Store(each[k], df, x[k / 2][k % 2] + n);
+    }
+    for (; n < pairs; ++n) {
+      for (int k = 0; k < 4; ++k) x[k / 2][k % 2][n] = values[4 * n + k];
+    }
+    // The five largest taps of the matched filter keep out most of what lies beside the signal.
+    for (int part = 0; part < 2; ++part) {
+      const float *even = x[0][part], *odd = x[1][part];
+      for (n = 0; n < 2 * steps; n += lanes) {
+        const Floats near = hn::Add(hn::LoadU(df, even + n + 1), hn::LoadU(df, even + n + 2));
+        const Floats far = hn::Add(hn::Load(df, even + n), hn::LoadU(df, even + n + 3));
+        const Floats sides =
+            hn::Sub(hn::Mul(near, hn::Set(df, 0.58f)), hn::Mul(far, hn::Set(df, 0.12f)));
+        hn::Store(hn::Add(hn::LoadU(df, odd + n + 1), sides), df, y[part] + n);
+      }
     }
     for (size_t s = 0; s < steps; s += lanes) {
-      HWY_ALIGN float terms[3][lanes * likeness_step];
-      for (size_t n = 0; n < lanes * likeness_step; n += lanes) {
-        const size_t at = s * likeness_step + n;
-        const Floats i = hn::Load(df, y[0] + at), q = hn::Load(df, y[1] + at);
-        const Floats next_i = hn::Load(df, y[0] + at + segment_samples);
-        const Floats next_q = hn::Load(df, y[1] + at + segment_samples);
-        hn::Store(hn::Add(hn::Mul(next_i, i), hn::Mul(next_q, q)), df, terms[0] + n);
-        hn::Store(hn::Sub(hn::Mul(next_q, i), hn::Mul(next_i, q)), df, terms[1] + n);
-        hn::Store(hn::Add(hn::Mul(i, i), hn::Mul(q, q)), df, terms[2] + n);
+      Floats i[2], q[2], next_i[2], next_q[2], terms[parts][2];
+      hn::LoadInterleaved2(df, y[0] + 2 * s, i[0], i[1]);
+      hn::LoadInterleaved2(df, y[1] + 2 * s, q[0], q[1]);
+      hn::LoadInterleaved2(df, y[0] + 2 * s + segment_symbols, next_i[0], next_i[1]);
+      hn::LoadInterleaved2(df, y[1] + 2 * s + segment_symbols, next_q[0], next_q[1]);
+      for (int k = 0; k < 2; ++k) {
+        terms[product_re][k] = hn::Add(hn::Mul(next_i[k], i[k]), hn::Mul(next_q[k], q[k]));
+        terms[product_im][k] = hn::Sub(hn::Mul(next_q[k], i[k]), hn::Mul(next_i[k], q[k]));
+        terms[power][k] = hn::Add(hn::Mul(i[k], i[k]), hn::Mul(q[k], q[k]));
+        terms[sum_re][k] = i[k];
+        terms[sum_im][k] = q[k];
       }
-      for (int part = 0; part < 3; ++part) {
-        Floats a, b, c, d;
-        hn::LoadInterleaved4(df, terms[part], a, b, c, d);
-        hn::Store(hn::Add(hn::Add(a, b), hn::Add(c, d)), df, sums[part] + s);
+      for (int part = 0; part < parts; ++part) {
+        hn::Store(hn::Add(terms[part][0], terms[part][1]), df, sums[part] + s);
       }
     }
     for (float* part : sums) {
@@ -52,16 +71,34 @@ void measure_likeness(const link::segment_signs& signs, const Sample* in, size_t
         hn::Store(sum, df, part + s);
       }
     }
+    // Take out each segment's mean, and with it any DC. A trace of its power stays, so that the
+    // rounding errors of DC alone are like nothing.
+    for (size_t s = 0; s < steps; s += lanes) {
+      const Floats i = hn::Load(df, sums[sum_re] + s), q = hn::Load(df, sums[sum_im] + s);
+      const Floats next_i = hn::LoadU(df, sums[sum_re] + s + per_segment);
+      const Floats next_q = hn::LoadU(df, sums[sum_im] + s + per_segment);
+      const auto lessen = [&](int part, Floats amount, float share) HWY_ATTR {
+        const Floats each = hn::Mul(amount, hn::Set(df, share / segment_symbols));
+        hn::Store(hn::Sub(hn::Load(df, sums[part] + s), each), df, sums[part] + s);
+      };
+      lessen(product_re, hn::Add(hn::Mul(next_i, i), hn::Mul(next_q, q)), 1);
+      lessen(product_im, hn::Sub(hn::Mul(next_q, i), hn::Mul(next_i, q)), 1);
+      lessen(power, hn::Add(hn::Mul(i, i), hn::Mul(q, q)), 1 - 1e-5f);
+    }
     for (size_t s = 0; s < take; s += lanes) {
-      Floats re = hn::Zero(df), im = re, energy = hn::Set(df, 1e-35f);
+      Floats re = hn::Zero(df), im = re, largest = re, energy = hn::Set(df, 1e-35f);
       for (size_t j = 0; j < segments; ++j) {
         const size_t at = s + j * per_segment;
-        energy = hn::Add(energy, hn::LoadU(df, sums[2] + at));
+        const Floats own = hn::LoadU(df, sums[power] + at);
+        energy = hn::Add(energy, own);
+        largest = hn::Max(largest, own);
         if (j + 1 == segments) break;
         const Floats sign = hn::Set(df, signs[j] * signs[j + 1]);
-        re = hn::Add(re, hn::Mul(sign, hn::LoadU(df, sums[0] + at)));
-        im = hn::Add(im, hn::Mul(sign, hn::LoadU(df, sums[1] + at)));
+        re = hn::Add(re, hn::Mul(sign, hn::LoadU(df, sums[product_re] + at)));
+        im = hn::Add(im, hn::Mul(sign, hn::LoadU(df, sums[product_im] + at)));
       }
+      // After silence, a few segments could look alike by chance, and hide the true peak.
+      energy = hn::Max(energy, hn::Mul(largest, hn::Set(df, 9)));
       re = hn::Div(re, energy);
       im = hn::Div(im, energy);
       hn::Store(hn::Sqrt(hn::Add(hn::Mul(re, re), hn::Mul(im, im))), df, result + s);

@@ -34,6 +34,8 @@ class equalizer {
   sample correction(size_t error) const { return with_errors_[own + error]; }
   // The squared error that adding them all would save, over the noise of one symbol.
   double saving() const { return saving_; }
+  // Noise makes all weights smaller by about this factor, the corrections too.
+  double shrinkage() const { return shrinkage_; }
 
  private:
   static constexpr size_t taps = extra_symbols + 1;
@@ -42,7 +44,8 @@ class equalizer {
 
   std::array<sample, own> weights_;
   std::vector<sample> with_errors_;
-  double saving_;
+  double saving_, shrinkage_;
+  bool plain_;  // Only the centre tap has a weight.
 };
 
 }  // namespace gr::hqam::link

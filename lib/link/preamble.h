@@ -18,7 +18,7 @@ using segment_signs = std::array<float, segments>;
 
 inline constexpr int likeness_step = 4;
 // What measure_likeness() reads beyond the start of its last window.
-inline constexpr int likeness_reach = preamble_samples + 2;
+inline constexpr int likeness_reach = preamble_samples + 6;
 
 // For a window at every 4th sample, how much each segment in it is the one before with the right
 // sign: from 0 to 1, whatever the level, DC, carrier offset and echoes.
@@ -31,7 +31,7 @@ std::vector<size_t> find_peaks(const float* values, size_t count, size_t reach, 
 
 inline constexpr int pulse_tail = 8;  // of the shaped segment, on each side
 inline constexpr int shaped_samples = segment_samples + 2 * pulse_tail;
-inline constexpr int search_lags = 16;  // on each side
+inline constexpr int search_lags = 32;  // on each side
 inline constexpr int acquire_margin = search_lags + pulse_tail;
 inline constexpr int acquire_samples = preamble_samples + 2 * acquire_margin;
 

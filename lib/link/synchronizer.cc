@@ -18,7 +18,10 @@ constexpr double anchor = preamble_symbols / 2;
 constexpr float max_image = 0.3f;
 // Timing can be corrected by a fraction of a symbol at a time, so an unknown clock is first
 // measured on the head, and then with ever more pilots.
-constexpr size_t stage_pilots[] = {0, 45, 120};
+constexpr size_t stage_pilots[] = {0, 40, 90, 150, 280};
+constexpr double usual_clock = 30e-6;
+// One known symbol gives the timing with the noise's variance over this.
+constexpr double timing_sharpness = 4;
 constexpr int max_passes = 5;
 // Chance alone saves about 3. Below this, another pass would gain less than 0.1 dB.
 constexpr double worth_a_pass = 9;
@@ -57,11 +60,12 @@ std::vector<sample> synchronizer::baseband(const frame_samples& frame, double cl
 
 acquisition synchronizer::read_head(const frame_samples& frame, const known_symbols& known,
                                     sample* out) const {
-  const sample dc(measure(frame.samples, std::min(frame.size, 2 * head_)).mean);
-  auto symbols = baseband(frame, 0, {1, 0, dc, 0, 0}, head_);
+  const size_t head = known.length();
+  const sample dc(measure(frame.samples, std::min(frame.size, 2 * head)).mean);
+  auto symbols = baseband(frame, 0, {1, 0, dc, 0, 0}, head);
   const track track = track_of(symbols, known);
   correct(track, symbols);
-  std::copy_n(symbols.begin() + taps_before, head_, out);
+  std::copy_n(symbols.begin() + taps_before, head, out);
 
   sample slope[preamble_symbols];
   timing_slope(symbols.data(), preamble_symbols, slope);
@@ -84,7 +88,7 @@ class synchronizer::pass {
       : known_(known),
         radio_(radio),
         at_(frame.preamble),
-        head_(owner.head_),
+        head_(known.head),
         symbols_(
             owner.baseband(frame, radio.clock, {1, radio.image, radio.dc, 0, 0}, known.length())),
         level_(static_cast<float>(std::sqrt(measure(symbols_.data(), preamble_symbols).power))),
@@ -119,7 +123,8 @@ class synchronizer::pass {
     const auto step = [&](size_t error) {
       return share * (at_.mirrored ? std::conj(fit_->correction(error)) : fit_->correction(error));
     };
-    radio.clock = std::clamp(radio.clock + step(0).real(), -max_clock, max_clock);
+    const double measured = radio.clock + step(0).real() / fit_->shrinkage();
+    radio.clock = std::clamp(measured * trust_in_clock(), -max_clock, max_clock);
     radio.image += step(1);
     radio.image /= std::max(std::abs(radio.image) / max_image, 1.0f);
     radio.dc -= step(2) * level_;
@@ -142,6 +147,19 @@ class synchronizer::pass {
   }
 
  private:
+  // In strong noise, a few pilots can put the clock further off than the next stage can correct. So
+  // a measurement is weighed against what clocks usually are.
+  double trust_in_clock() const {
+    double sum = 0, squares = 0;
+    for (size_t k = 0; k < known_.count; ++k) {
+      sum += known_.positions[k];
+      squares += static_cast<double>(known_.positions[k]) * known_.positions[k];
+    }
+    const double noise_var = 1 / fit_->shrinkage() - 1;
+    const double variance = noise_var / (timing_sharpness * (squares - sum * sum / known_.count));
+    return 1 / (1 + variance / (usual_clock * usual_clock));
+  }
+
   known_symbols known_;
   link::radio radio_;
   acquisition at_;
@@ -155,7 +173,7 @@ class synchronizer::pass {
 recovered synchronizer::refine(const frame_samples& frame, const known_symbols& known,
                                link::radio radio, sample* out) const {
   for (const size_t pilots : stage_pilots) {
-    const known_symbols first{known.positions, known.values, head_ + pilots};
+    const known_symbols first{known.positions, known.values, known.head + pilots, known.head};
     if (radio.confirmed < first.count && first.count < known.count) {
       radio = pass(*this, frame, first, radio).better_radio(1);
     }
@@ -192,7 +210,7 @@ recovered synchronizer::recover(const frame_samples& frame, const known_symbols&
     }
   }
   if (result.healthy) radio_ = result.radio;
-  for (size_t k = head_; k < known.count; ++k) {
+  for (size_t k = known.head; k < known.count; ++k) {
     payload =
         std::copy(&symbols_[known.positions[k - 1] + 1], &symbols_[known.positions[k]], payload);
   }

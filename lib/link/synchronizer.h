@@ -23,6 +23,7 @@ struct known_symbols {
   const int32_t* positions;
   const sample* values;
   size_t count;
+  size_t head;  // how many are in a row from the first on
   size_t length() const { return positions[count - 1] + 1; }
 };
 
@@ -45,10 +46,8 @@ struct recovered {
 // Each frame can be recovered on its own. Earlier ones only save it some passes.
 class synchronizer {
  public:
-  // `rows` is the matched filter's bank. A frame starts with `head` symbols: preamble and header.
-  synchronizer(std::vector<float> rows, size_t head) : rows_(std::move(rows)), head_(head) {}
-
-  size_t head() const { return head_; }
+  // `rows` is the matched filter's bank.
+  explicit synchronizer(std::vector<float> rows) : rows_(std::move(rows)) {}
 
   // Write the head's symbols, good enough for QPSK, and return the preamble measured more
   // closely. `known` ends with the head, and starts with the whole preamble.
@@ -67,7 +66,6 @@ class synchronizer {
                    sample* out) const;
 
   std::vector<float> rows_;
-  size_t head_;
   link::radio radio_;
   std::vector<sample> symbols_;  // of the frame being recovered
 };

@@ -15,7 +15,7 @@ using phasor = std::complex<double>;
 constexpr int bin_symbols = 32;
 // Wander is the variance that a value gains each symbol, over the noise of one known symbol.
 constexpr std::array<double, 8> wanders = {1e-9, 1e-6, 2e-5, 1.5e-4, 8e-4, 4e-3, 2e-2, 2e-1};
-// This one averages the pilots of about 250 symbols each way: enough not to slip at 0 dB.
+// The coarse path averages the pilots of at least 250 symbols each way, and more in strong noise.
 constexpr size_t coarse_wander = 4;
 using by_wander = std::array<double, wanders.size()>;
 
@@ -51,16 +51,20 @@ class smoothers {
 
   // The wander that best predicts each value from those before it. A clean channel so gets a long
   // average, and one with phase noise or a step a short one.
-  size_t best_wander(const series& values) const {
-    by_wander mean, misses{};
+  template <typename T>
+  size_t best_wander(const std::vector<T>& values) const {
+    std::array<T, wanders.size()> mean;
+    by_wander misses{};
     mean.fill(values[0]);
     for (size_t k = 1; k < values.size(); ++k) {
       for (size_t w = 0; w < wanders.size(); ++w) {
-        const double miss = values[k] - mean[w];
-        misses[w] += miss * miss;
+        const T miss = values[k] - mean[w];
+        misses[w] += std::norm(miss);
         mean[w] += forward_[k][w] * miss;
       }
     }
+    // Among few values, a faster one can win by chance.
+    for (size_t w = 0; w < wanders.size(); ++w) misses[w] *= 1 + 2.0 * w / values.size();
     return std::min_element(misses.begin(), misses.end()) - misses.begin();
   }
 
@@ -138,7 +142,8 @@ track::track(const sample* symbols, const int32_t* positions, const sample* know
   const size_t size = bins.size();
 
   // Averaging complex values gives a path that noise cannot make slip a whole turn.
-  const auto coarse = kalman.smooth(bins.value, coarse_wander);
+  const auto coarse =
+      kalman.smooth(bins.value, std::min(kalman.best_wander(bins.value), coarse_wander));
   series phase(size), size_of(size), measured(size);
   for (size_t k = 0; k < size; ++k) {
     size_of[k] = std::sqrt(std::norm(coarse[k])) + 1e-30;

@@ -10,12 +10,22 @@ from functools import cache
 import numpy as np
 from fuzz.recordings import fuzz_recordings
 from gnuradio.hqam import Constellation, _kernels
-from gnuradio.hqam.link.format import coding, frame, header, pulses
+from gnuradio.hqam.link.format import (
+    coding,
+    frame,
+    header,
+    header_code,
+    header_fields,
+    pulses,
+    rates,
+)
+from gnuradio.hqam.link.format.mode import Mode
 from gnuradio.hqam.link.rx.outputs import StreamLayer
 from gnuradio.hqam.link.rx.receiver import Receiver
 from support.air import receive, transmit
 
 DATA = [bytes(range(256)) * 5, b"second layer" * 300]
+CODES = [*rates.PLAIN, "ldpc-1/5", "ldpc-1/3", "ldpc-1/2", "ldpc-0.7", "ldpc-0.92"]
 ODD_VALUES = [0, np.nan, np.inf, -np.inf, 1e-42, 1e-20, 9e11, 3e38, 1]
 
 
@@ -49,7 +59,7 @@ def damaged(samples, rng):
 def fuzz_samples(rng):
     """Whatever happens to the samples, each byte is right or in a reported gap."""
     sps = [2, 2.7][rng.integers(2)]
-    layers, report = receive(damaged(transmission(rng.choice(coding.RATES), sps), rng), 2, sps)
+    layers, report = receive(damaged(transmission(rng.choice(CODES), sps), rng), 2, sps)
     json.dumps(report, allow_nan=False)
     for got, sent, layer in zip(layers, DATA, report["layers"], strict=True):
         expected = bytearray(sent[: layer["bytes"]])
@@ -63,16 +73,18 @@ def fuzz_headers(rng):
     frames = []
     for _ in range(3):
         shape = header.shape_of(Constellation.qam(2 ** (bits := int(rng.integers(1, 17)))))
-        share = header.Share(
-            bits, rng.choice(coding.RATES), False, False, 0, 0, int(rng.integers(900))
-        )
-        fields = header.fields_of(
-            header.Header(0, groups := int(rng.integers(257)), shape, (share,))
-        )
-        for index in rng.integers(0, rng.choice([29, len(fields)]), rng.integers(4)):
-            fields[index] = int(rng.integers(2 ** rng.integers(1, header._FIELDS[index] + 1)))
+        fec = CODES[rng.integers(len(CODES))]
+        layout = Mode(shape, (bits,), (fec,)).layout
+        groups = int(rng.integers(rng.choice([4, 257, layout.max_groups + 1], p=[0.3, 0.6, 0.1])))
+        length = rng.choice([rng.integers(900), coding.capacity(bits, fec, groups)])
+        share = header.Share(bits, fec, False, False, 0, 0, int(length))
+        fields = header_fields.fields_of(header.Header(layout, 0, groups, shape, (share,)))
+        widths = header_fields.widths(layout, bits)
+        for index in rng.integers(0, min(len(fields), rng.choice([29, 99])), rng.integers(4)):
+            fields[index] = int(rng.integers(2 ** rng.integers(1, widths[index] + 1)))
+        head = header_code.modulate(layout, header_fields.pack_fields(layout, bits, fields))
         payload = rng.standard_normal(2 * groups * frame.PAYLOAD_GROUP, np.float32).view("c8")
-        frames.append(frame.assemble(header.modulate(header.pack(fields)), payload))
+        frames.append(layout.assemble(head, payload))
     samples = damaged(pulses.shaper(2)(np.concatenate(frames)), rng)
     json.dumps(receive(samples, 4, keep_bad=True)[1], allow_nan=False)
     blocks = []

@@ -7,12 +7,12 @@ from functools import cache
 import numpy as np
 import pytest
 from gnuradio import fec, filter
-from gnuradio.hqam import Constellation
-from gnuradio.hqam.link.format import coding, frame, header
+from gnuradio.hqam import Constellation, LdpcCode
+from gnuradio.hqam.link.format import frame, header, header_code, header_fields
 from gnuradio.hqam.link.format.mode import Mode
 from gnuradio.hqam.link.tx import framer
 from support import oracle
-from support.air import receive, transmit
+from support.air import capacity, receive, transmit
 from support.running import ROOT, Sink, run_chain, source
 
 RATES = {"none": 1020, "1/2": 507, "2/3": 677, "3/4": 763, "5/6": 848}
@@ -66,6 +66,18 @@ def layer_bits(layer, rate, data, position, number, count):
     return scrambled(np.array(air + [0] * (count - len(air))), 1000 + 50021 * layer + 7919 * number)
 
 
+def whole_frame(gains, head, ranked):
+    label = ranked[:, np.argsort(np.argsort(np.negative(gains[0] + gains[1])))]
+    payload = oracle.points(*gains)[oracle.to_words(label, label.shape[1])]
+
+    pilots = iter(qpsk(sequence()[100_000:103_000]))
+    segment = qpsk(bits_of(bytes.fromhex("c413ab0b")))
+    expected = [each * float(f"{sign}1") for sign in "+-+-+----++---++" for each in segment]
+    for group in [*head.reshape(-1, 16), *payload.reshape(-1, 64)]:
+        expected += [*group, next(pilots)]
+    return expected
+
+
 def test_a_frame_is_what_the_specification_says():
     gains, sizes, number = ([23, 8, 3, 1], [12, 5, 1.5]), (1, 2, 3, 1), 77
     for rates in (["1/2", "2/3", "3/4", "5/6"], ["none"] * 4):
@@ -95,15 +107,65 @@ def test_a_frame_is_what_the_specification_says():
                 for k, size in enumerate(sizes)
             ]
         )
-        label = ranked[:, np.argsort(np.argsort(np.negative(gains[0] + gains[1])))]
-        payload = oracle.points(*gains)[oracle.to_words(label, 7)]
+        np.testing.assert_allclose(
+            ours, whole_frame(gains, head, ranked), atol=1e-3
+        )  # The gaps are rounded.
 
-        pilots = iter(qpsk(sequence()[100_000:101_000]))
-        segment = qpsk(bits_of(bytes.fromhex("c413ab0b")))
-        expected = [each * float(f"{sign}1") for sign in "+-+-+----++---++" for each in segment]
-        for group in [*head.reshape(-1, 16), *payload.reshape(-1, 64)]:
-            expected += [*group, next(pilots)]
-        np.testing.assert_allclose(ours, expected, atol=1e-3)  # The gaps are rounded.
+
+def ldpc_bits(layer, number, data, position, width, symbols):
+    """A layer with an LDPC code of rate `number` / 1800. The code has its own tests."""
+    start = 1000 + 50021 * layer + 7919 * 77
+    count = -(-len(data) // (1052 if number >= 600 else 474))
+    size = -(-len(data) // count)
+    k = 8 * size + 32
+    m = min(symbols // count, -(-8 * k // width))
+    air, coded = scrambled(np.zeros(symbols * width, int), start).reshape(-1, width), []
+    for at in range(0, count * size, size):
+        block = data[at : at + size].ljust(size, b"\0")
+        block += zlib.crc32((position + at).to_bytes(8) + block).to_bytes(4)
+        coded += list(LdpcCode(k, m * width, bits_per_symbol=width).encode(bits_of(block)))
+    for index, bits in enumerate(scrambled(np.array(coded), start).reshape(-1, width)):
+        block, j = divmod(index, m)
+        air[j * (symbols // m) + block] = bits
+    return air
+
+
+@pytest.mark.parametrize(
+    ("gains", "sizes", "codes", "lengths", "header_bytes"),
+    [
+        (([3, 1], [2.5, 0.9]), (4,), [900], [3001], 32),
+        (([23, 8, 3, 1], [12, 5, 1.5]), (2, 5), [450, 1116], [1500, 20], 48),
+        (([23, 8, 3, 1], [12, 5, 1.5]), (1, 2, 3, 1), [1, 1656, 0, 360], [600, 2500, 9, 300], 84),
+    ],
+)
+def test_a_frame_of_format_2_is_what_the_specification_says(
+    gains, sizes, codes, lengths, header_bytes
+):
+    names = [f"ldpc-{code}/1800" if code > 4 else list(RATES)[code] for code in codes]
+    data = [np.random.default_rng(length).bytes(length) for length in lengths]
+    chunks = [
+        framer.Chunk(each, 10**9 + k, k == 1, k == 2, 60000 + k) for k, each in enumerate(data)
+    ]
+    ours = framer.frame_symbols(Mode.checked(Constellation(*gains), sizes, names), chunks, 77)
+
+    groups = (len(ours) - 256 - 17 * header_bytes * 3 // 2) // 65
+    gaps = [axis[p] - sum(axis[p + 1 :]) for axis in gains for p in range(len(axis))]
+    fields = [(2, 4), (groups, 11), (0, 2), (len(gains[0]), 4), (len(gains[1]), 4), (77, 13)]
+    fields += [(round(512 * np.log2(max(gaps) / gap)), 14) for gap in gaps]
+    for size, code, chunk in zip(sizes, codes, chunks, strict=True):
+        fields += [(size, 5), (code, 11), (chunk.last, 1), (chunk.packets, 1)]
+        fields += [(chunk.stream, 16), (chunk.position, 41), (len(chunk.data), 18)]
+    digits = "".join(f"{value:0{width}b}" for value, width in fields)
+    raw = int(digits.ljust(8 * header_bytes - 32, "0"), 2).to_bytes(header_bytes - 4)
+    code = LdpcCode(8 * header_bytes, 48 * header_bytes, bits_per_symbol=2)
+    head = qpsk(scrambled(code.encode(bits_of(raw + zlib.crc32(raw).to_bytes(4))), 200_000))
+    layers = [
+        ldpc_bits(k, codes[k], data[k], 10**9 + k, size, 64 * groups)
+        if codes[k] > 4
+        else layer_bits(k, names[k], data[k], 10**9 + k, 77, 64 * groups * size).reshape(-1, size)
+        for k, size in enumerate(sizes)
+    ]
+    np.testing.assert_allclose(ours, whole_frame(gains, head, np.hstack(layers)), atol=1e-3)
 
 
 def test_the_pulses_are_root_raised_cosines():
@@ -113,40 +175,47 @@ def test_the_pulses_are_root_raised_cosines():
     np.testing.assert_allclose(symbols, frame.PREAMBLE, atol=5e-3)
 
 
-def test_the_stored_recording_of_version_1_decodes():
-    samples = np.fromfile(ROOT / "tests" / "data" / "air-v1.cs8", np.int8) / np.float32(128)
+@pytest.mark.parametrize("version", [1, 2])
+def test_the_stored_recording_of_each_version_decodes(version):
+    samples = np.fromfile(ROOT / "tests" / "data" / f"air-v{version}.cs8", np.int8) / np.float32(
+        128
+    )
     layers, report = receive(samples.view(np.complex64), layers=4)
     assert layers == [b"".join(b"layer %d line %d\n" % (k, n) for n in range(70)) for k in range(4)]
     assert [layer["whole"] for layer in report["layers"]] == [True] * 4
 
 
 def test_preamble_header_and_pilots_take_under_a_tenth():
-    size = 20 * coding.capacity(6, "none")
+    size = 20 * capacity(6, "none")
     assert (
         size * 8 / 6 / (len(transmit(Constellation.qam(64), [bytes(size)], fec="none")) / 2) > 0.9
     )
 
 
-def crafted(**changes):
+def crafted(fec, **changes):
     """A good transmission, after a frame whose header has these fields changed and a good CRC."""
+    mode = Mode.checked(Constellation.qam(16), None, fec)
+    layout, first = mode.layout, 22 if fec == "1/2" else 10
     names = {"version": 0, "groups": 1, "i_size": 3, "q_size": 4, "gap": 6}
-    names |= {"bits": 22, "code": 23, "position": 27, "length": 28}
-    share = header.Share(4, "1/2", False, False, 0, 0, 0)
-    fields = header.fields_of(header.Header(0, 0, header.shape_of(Constellation.qam(16)), (share,)))
+    names |= {"bits": first, "code": first + 1, "position": first + 5, "length": first + 6}
+    share = header.Share(4, fec, False, False, 0, 0, 0)
+    fields = header_fields.fields_of(header.Header(layout, 0, 0, mode.shape, (share,)))
     for name, value in changes.items():
-        fields[names[name]] = value
-    symbols = frame.assemble(header.modulate(header.pack(fields)), np.zeros(0, np.complex64))
-    upsampled = np.kron(symbols, [0.6, 0])
+        fields[names[name]] = value % 2 ** header_fields.widths(layout, 4)[names[name]]
+    head = header_code.modulate(layout, header_fields.pack_fields(layout, 4, fields))
+    upsampled = np.kron(layout.assemble(head, np.zeros(0, np.complex64)), [0.6, 0])
     bad = np.convolve(upsampled, filter.firdes.root_raised_cosine(1, 2, 1, 0.25, 65))
-    return np.concatenate([bad, transmit(Constellation.qam(16), [b"hello"])])
+    return np.concatenate([bad, transmit(Constellation.qam(16), [b"hello"], fec=fec)])
 
 
+@pytest.mark.parametrize("fec", ["1/2", "ldpc-1/2"])
 @pytest.mark.parametrize(
     "changes",
     [
-        {"version": 2},
-        {"groups": 511},
+        {"version": 3},
+        {"groups": -1},
         {"i_size": 15},
+        {"i_size": 8, "q_size": 8},
         {"i_size": 0, "q_size": 0, "bits": 0},
         {"gap": 16383},
         {"bits": 31},
@@ -155,11 +224,12 @@ def crafted(**changes):
         {"position": 10**11},
     ],
 )
-def test_an_absurd_header_is_dropped_and_counted(changes):
-    [data], report = receive(crafted(**changes))
+def test_an_absurd_header_is_dropped_and_counted(fec, changes):
+    [data], report = receive(crafted(fec, **changes))
     assert (data, report["dropped_headers"], report["bad_headers"]) == (b"hello", 1, 0)
 
 
-def test_a_code_from_a_later_release_costs_only_its_layer():
-    [data], report = receive(crafted(code=9))
+@pytest.mark.parametrize(("fec", "code"), [("1/2", 9), ("ldpc-1/2", 9), ("ldpc-1/2", 1700)])
+def test_a_code_from_a_later_release_costs_only_its_layer(fec, code):
+    [data], report = receive(crafted(fec, code=code))
     assert (data, report["dropped_headers"], report["frames"]) == (b"hello", 0, 3)

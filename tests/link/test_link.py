@@ -6,17 +6,17 @@ import tracemalloc
 import numpy as np
 import pytest
 from gnuradio.hqam import Constellation
-from gnuradio.hqam.link.format import coding, frame, pulses
+from gnuradio.hqam.link.format import coding, frame, pulses, rates
 from gnuradio.hqam.link.rx.outputs import StreamLayer
 from gnuradio.hqam.link.rx.receiver import Receiver
 from gnuradio.hqam.link.tx import transmitter
 from support import oracle
-from support.air import receive, transmit
+from support.air import capacity, receive, transmit
 from support.channel import Channel, cheap_radio, offsets
 from support.loss import BER, headers_decoded, ideal_db, measure_ber
 
 QAM = Constellation.qam
-FRAME = 2 * frame.length(frame.MAX_GROUPS)
+FRAME = 2 * frame.FORMAT_1.length(256)
 
 
 @pytest.mark.parametrize(
@@ -101,7 +101,7 @@ DAMAGE = {
 @pytest.fixture(scope="module")
 def five_frames():
     rng = np.random.default_rng(4)
-    data = rng.bytes(5 * coding.capacity(6, "3/4"))
+    data = rng.bytes(5 * capacity(6, "3/4"))
     channel = Channel(27, carrier=0.04, clock_ppm=40, **cheap_radio(rng))
     return data, channel(transmit(QAM(64), [data], fec="3/4"), rng)
 
@@ -140,10 +140,10 @@ def test_a_later_round_fills_the_gaps_but_another_file_does_not():
 
 
 @pytest.mark.parametrize("swapped", [False, True])
-@pytest.mark.parametrize("fec", coding.RATES)
+@pytest.mark.parametrize("fec", rates.PLAIN)
 def test_awkward_payloads_come_whole(fec, swapped):
     rng, block = np.random.default_rng(6), coding.block_bytes(fec)
-    sizes = [0, 1, block - 1, block, block + 1, coding.capacity(4, fec) + 1]
+    sizes = [0, 1, block - 1, block, block + 1, capacity(4, fec) + 1]
     for data in [*map(rng.bytes, sizes), bytes(9000)]:
         samples = Channel(30, carrier=0.05, **cheap_radio(rng))(
             transmit(QAM(16), [data], fec=fec), rng

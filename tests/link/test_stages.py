@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 from gnuradio.hqam import Constellation, _kernels
+from gnuradio.hqam.constellation import structure_of
 from gnuradio.hqam.link.format import coding, frame, packets, pulses
 from gnuradio.hqam.link.rx import detector
 from gnuradio.hqam.link.rx.front_end import FrontEnd
@@ -12,7 +13,7 @@ from gnuradio.hqam.link.rx.synchronizer import Synchronizer
 from hypothesis import given
 from hypothesis import strategies as st
 from support import oracle
-from support.air import receive, transmit
+from support.air import capacity, receive, transmit
 from support.channel import Channel, cheap_radio, offsets
 
 
@@ -142,16 +143,16 @@ def test_the_equaliser_undoes_echoes_and_the_transmitters_flaws(target):
 
 @pytest.mark.parametrize("clock_ppm", [-200, 50])
 def test_the_synchronizer_needs_no_earlier_frame(target, clock_ppm):
-    header = random_qpsk(frame.HEADER_SYMBOLS)
-    payload = random_qpsk(frame.MAX_GROUPS * frame.PAYLOAD_GROUP, seed=1)
-    sent = frame.assemble(header, payload)
+    header = random_qpsk(frame.FORMAT_1.header_symbols)
+    payload = random_qpsk(256 * frame.PAYLOAD_GROUP, seed=1)
+    sent = frame.FORMAT_1.assemble(header, payload)
     flaws = {"dc_db": -10, "imbalance_db": 1, "imbalance_deg": 5, "echo_db": -15}
     channel = Channel(30, delay=20, clock_ppm=clock_ppm, carrier=0.1, **flaws)
     samples = channel(pulses.shaper(2)(np.pad(sent, (0, 64))), np.random.default_rng(0))
     rough = detector.Preamble(2 * (16 + 20) + 0.1, 0.0501, mirrored=False)
     synchronizer = Synchronizer()
-    _, closer = synchronizer.read_head(samples, rough)
-    got = synchronizer.recover(samples, closer, header, frame.MAX_GROUPS)()
+    _, closer = synchronizer.read_head(samples, rough, frame.FORMAT_1)
+    got = synchronizer.recover(samples, closer, *frame.FORMAT_1.known_symbols(header, 256))()
     assert error_db(got.payload, payload) < -29
     assert (got.clock * 1e6, got.frequency) == pytest.approx((clock_ppm, 0.1), rel=0.01)
 
@@ -171,11 +172,12 @@ def test_viterbi_finds_the_likeliest_of_all_codewords(target):
 @pytest.mark.parametrize("layer", range(4))
 def test_each_code_works_where_theory_says(fec, esn0_db, layer):
     c, rng = Constellation.qam(4), np.random.default_rng(layer)
-    codec, data = coding.LayerCodec(layer, fec, 5, 0), rng.bytes(coding.capacity(2, fec))
+    data = rng.bytes(capacity(2, fec))
+    codec = coding.codec(layer, fec, 5, 0, len(data))
     clean = c.modulate(codec.encode(data, 2, 16384))
     for db, good in [(esn0_db, True), (esn0_db - 4, False)]:
         noisy = (clean + oracle.noise(16384, 10 ** (-db / 10), rng)).astype(np.complex64)
-        blocks = codec.decode(c, (0, 1), noisy, 10 ** (-db / 10), len(data))
+        blocks = codec.decode(structure_of(c), (0, 1), coding.Payload(noisy, 10 ** (-db / 10)))
         assert [block.good for block in blocks] == [good] * 4
         assert (b"".join(block.data for block in blocks) == data) == good
 
@@ -220,6 +222,6 @@ def test_every_target_and_every_cut_of_the_input_gives_the_same_bits():
         frames = [
             f for at in range(0, len(samples), size) for f in receiver.feed(samples[at:][:size])
         ]
-        results.add((sent.tobytes(), *(each.payload.tobytes() for each in frames)))
+        results.add((sent.tobytes(), *(each.payload.symbols.tobytes() for each in frames)))
         assert receive(samples, sps=3)[0] == [data]
     assert len(results) == 1

@@ -44,6 +44,7 @@ CALLS = {
         1,
         np.zeros(10 * N, np.int8),
     ],
+    "look_up_llrs": lambda: [np.zeros(64, "i1"), 1, 10, samples(), np.zeros(10 * N, np.int8)],
     "sanitize": lambda: [samples(), samples()],
     "mix": lambda: [samples(), 1, 0, 0, 0, 0.1, samples()],
     "resample": lambda: [np.ones(32, "f"), 16, samples(), 0, 1 << 32, samples()[:57]],
@@ -54,7 +55,7 @@ CALLS = {
 
 def recover(positions, start=0, unknown=0):
     known, out = np.ones(len(positions), np.complex64), np.empty(unknown, np.complex64)
-    kernel = _kernels.Synchronizer(np.ones(128, "f"), 300)
+    kernel = _kernels.Synchronizer(np.ones(128, "f"))
     return kernel.recover(samples(), (start, 0, False), positions, known, out)
 
 
@@ -131,9 +132,14 @@ def test_an_output_that_is_wrong_in_length_read_only_or_overlapping_is_refused(n
         lambda: _kernels.find_preambles([1] * 16, samples(), 1, 0.5),
         lambda: _kernels.acquire([1] * 16, samples()[:48], samples()),
         lambda: _kernels.equalize(samples(), np.int32([3]), samples()[:1], samples()),
-        lambda: _kernels.Synchronizer(np.ones(64, "f"), 1310),
+        lambda: _kernels.Synchronizer(np.ones(64, "f")),
         lambda: recover(np.arange(100, dtype="i"), start=0),
-        lambda: recover(np.arange(299, dtype="i"), start=0),
+        lambda: recover(np.int32([*range(255), *range(256, 300)]), unknown=1),
+        lambda: _kernels.LdpcCode(100, 100, 1),
+        lambda: _kernels.LdpcCode(9000, 20_000, 1),
+        lambda: _kernels.LdpcCode(40, 80, 0),
+        lambda: _kernels.LdpcCode(40, 80, 1).encode(np.zeros(41, "u1"), np.zeros(80, "u1")),
+        lambda: _kernels.LdpcCode(40, 80, 1).decode_steps(np.zeros(80, "i1"), 1, b"", b""),
         lambda: recover(np.arange(300, dtype="i"), start=np.nan),
         lambda: recover(np.arange(1, 301, dtype="i"), unknown=1),
         lambda: recover(np.int32([*range(300), 310]), unknown=9),

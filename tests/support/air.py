@@ -13,11 +13,16 @@ from gnuradio.hqam.link.tx.backlog import Backlog
 from gnuradio.hqam.link.tx.transmitter import Transmitter
 
 
+def capacity(bits: int, fec: str) -> int:
+    """The bytes of a layer in a full frame, of format 1 unless its own code needs format 2."""
+    return Mode.checked(Constellation.qam(2**bits), None, fec).capacities[0]
+
+
 def transmit(
     c: Constellation,
     data: Sequence[bytes],
     layers: Sequence[int] | None = None,
-    fec: str = "1/2",
+    fec: str | Sequence[str] = "1/2",
     sps: float = 2,
     stream: int = 0,
     **options: Any,
@@ -48,11 +53,16 @@ class _Memory(FileLayer):
 
 
 def receive(
-    samples: np.ndarray, layers: int = 1, sps: float = 2, keep_bad: bool = False, **options: Any
+    samples: np.ndarray,
+    layers: int = 1,
+    sps: float = 2,
+    keep_bad: bool = False,
+    only: int | None = None,
+    **options: Any,
 ) -> tuple[list[bytes], dict[str, Any]]:
-    """Each layer's bytes, and the report."""
+    """The bytes of the first `layers`, or `only` those of one, and the report."""
     outputs = [_Memory(keep_bad) for _ in range(layers)]
-    receiver = Receiver(sps, outputs, **options)
+    receiver = Receiver(sps, [*[None] * (only or 0), *outputs], **options)
     receiver.feed(np.ascontiguousarray(samples, np.complex64))
     receiver.flush()
     return [output.data for output in outputs], receiver.report()

@@ -6,9 +6,8 @@ Half the trials have the largest carrier and clock offsets. A lost frame counts 
 
 import numpy as np
 from gnuradio.hqam import Constellation
-from gnuradio.hqam.link.format import coding
 
-from support.air import receive, transmit
+from support.air import capacity, receive, transmit
 from support.channel import Channel, cheap_radio, offsets
 
 BER = 1e-3
@@ -17,7 +16,7 @@ FRAMES = 3
 
 def measure_ber(c: Constellation, esn0_db: float, cheap: bool, trials: int) -> float:
     rng, wrong = np.random.default_rng(c.bits_per_symbol), 0
-    size = FRAMES * coding.capacity(c.bits_per_symbol, "none")
+    size = FRAMES * capacity(c.bits_per_symbol, "none")
     for trial in range(trials):
         data = rng.bytes(size)
         impairments = offsets(rng, extreme=trial % 2 == 0) | (cheap_radio(rng) if cheap else {})
@@ -39,12 +38,12 @@ def loss_db(c: Constellation, cheap: bool, trials: int) -> float:
     return loss
 
 
-def headers_decoded(esn0_db: float, cheap: bool, trials: int) -> tuple[int, int]:
+def headers_decoded(esn0_db: float, cheap: bool, trials: int, fec: str = "1/2") -> tuple[int, int]:
     """How many headers of transmissions of 1 byte decode, and how many were sent."""
     rng, decoded = np.random.default_rng(0), 0
     for trial in range(trials):
         impairments = offsets(rng, extreme=trial % 2 == 0) | (cheap_radio(rng) if cheap else {})
-        sent = transmit(Constellation.qam(256), [rng.bytes(1)])
+        sent = transmit(Constellation.qam(256), [rng.bytes(1)], fec=fec)
         # Without the silent tail, Es is the energy of the symbols that are sent.
         decoded += receive(Channel(esn0_db, **impairments)(sent[:-192], rng))[1]["frames"]
     return decoded, 2 * trials

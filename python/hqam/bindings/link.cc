@@ -86,6 +86,12 @@ using preamble = std::tuple<double, double, bool>;  // start, frequency, mirrore
 
 constexpr size_t max_frame_symbols = 1 << 20;
 
+size_t leading_run(const array<const int32_t>& positions) {
+  size_t run = 0;
+  while (run < positions.size() && size_t(positions.data()[run]) == run) ++run;
+  return run;
+}
+
 // The checked arguments that both of the synchronizer's methods take.
 struct frame_arguments {
   frame_arguments(const py::buffer& samples, const preamble& at, const py::buffer& positions,
@@ -95,9 +101,9 @@ struct frame_arguments {
         places(positions, "positions"),
         to(out, "out"),
         frame{from.data(), from.size(), {std::get<0>(at), std::get<1>(at), std::get<2>(at), 0}},
-        symbols{places.data(), sent.data(), places.size()} {
+        symbols{places.data(), sent.data(), places.size(), leading_run(places)} {
     check_known(places, sent, max_frame_symbols);
-    require(std::abs(frame.preamble.start) < 1e9 && symbols.count >= link::preamble_samples / 2,
+    require(std::abs(frame.preamble.start) < 1e9 && symbols.head >= link::preamble_samples / 2,
             "The preamble is out of range.");
   }
 
@@ -137,20 +143,16 @@ void bind_synchronizer(py::module_& module) {
         return std::tuple(got.noise_var, got.frequency, got.wander, got.radio.clock);
       });
   py::class_<synchronizer>(module, "Synchronizer", py::module_local())
-      .def(py::init([](buffer bank, uint16_t head) {
+      .def(py::init([](buffer bank) {
         const array<const float> rows(bank, "bank");
         bank_of(rows, dsp::max_taps);
-        require(head >= link::preamble_samples / 2, "The head is shorter than its preamble.");
-        return std::make_unique<synchronizer>(std::vector(rows.data(), rows.data() + rows.size()),
-                                              head);
+        return std::make_unique<synchronizer>(std::vector(rows.data(), rows.data() + rows.size()));
       }))
       .def("read_head",
            [](const synchronizer& self, buffer samples, const preamble& at, buffer positions,
               buffer known, buffer out) {
              const frame_arguments checked(samples, at, positions, known, out);
-             require(checked.symbols.length() == self.head(),
-                     "The known symbols must end with the head.");
-             checked.require_output(self.head());
+             checked.require_output(checked.symbols.length());
              unlocked released;
              const auto closer = self.read_head(checked.frame, checked.symbols, checked.to.data());
              return preamble(closer.start, closer.frequency, closer.mirrored);
@@ -161,9 +163,6 @@ void bind_synchronizer(py::module_& module) {
              buffer out) {
             auto job = std::make_unique<recovery>(samples, at, positions, known, out);
             const link::known_symbols& symbols = job->symbols;
-            require(symbols.count >= self.head() &&
-                        size_t(symbols.positions[self.head() - 1]) < self.head(),
-                    "The whole head must be known.");
             job->require_output(symbols.length() - symbols.count);
             job->result = self.worker.submit([&self, &job = *job] {
               return self.recover(job.frame, job.symbols, job.to.data());

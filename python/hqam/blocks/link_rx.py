@@ -9,7 +9,7 @@ import numpy as np
 import pmt
 from gnuradio import gr
 
-from ..link.format import coding, packets
+from ..link.format import coding, header, packets
 from ..link.rx.outputs import StreamLayer
 from ..link.rx.receiver import Receiver
 from ..link.rx.stages import Frame
@@ -55,9 +55,9 @@ class link_rx(Block, gr.basic_block):
         low_latency: bool = False,
     ) -> None:
         if not isinstance(outputs, Sequence):
-            outputs = ["stream"] * checks.whole(outputs, "outputs", 0, coding.MAX_LAYERS)
+            outputs = ["stream"] * checks.whole(outputs, "outputs", 0, header.MAX_LAYERS)
         kinds = [checks.one_of(kind, "An output", ("stream", "pdu", "none")) for kind in outputs]
-        checks.whole(len(kinds), "The number of layers", 0, coding.MAX_LAYERS)
+        checks.whole(len(kinds), "The number of layers", 0, header.MAX_LAYERS)
         types = [np.uint8] * kinds.count("stream") + [np.complex64] * bool(symbols)
         super().__init__(
             [np.complex64], types, low_latency=low_latency, optional_outputs=bool(symbols)
@@ -147,7 +147,7 @@ def _queue_block(queue: deque[tuple[Array, Any]], block: coding.Block, after_gap
 
 
 def _queue_symbols(queue: deque[tuple[Array, Any]], frame: Frame) -> None:
-    queue.append((frame.payload, None))
+    queue.append((frame.payload.symbols, None))
 
 
 class _PduLayer(StreamLayer):

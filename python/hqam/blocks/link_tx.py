@@ -143,7 +143,8 @@ class link_tx(gr.hier_block2):
 
     Args:
         layers: The bits of each of up to 4 layers. By default there is one.
-        fec: "none", "1/2", "2/3", "3/4" or "5/6": one for all layers, or one each.
+        fec: One code for all layers, or one each: "none"; "1/2", "2/3", "3/4" or "5/6" for the
+            convolutional code; or from "ldpc-1/5" to "ldpc-0.92". `plan` chooses all three.
         sps: Samples a symbol, whole or not.
         offset: Where to put the signal, in symbol rates from the centre.
         continuous: Send empty frames when there is no data, as a radio wants.

@@ -13,7 +13,7 @@ import numpy as np
 
 from ...io import files, recordings
 from ...io.radios.radio import Radio, RadioError
-from ...link.format import coding
+from ...link.format import coding, header
 from ...link.rx.diagnosis import HOLES
 from ...link.rx.outputs import FileLayer, Layer, StreamLayer
 from ...link.rx.receiver import Receiver
@@ -95,7 +95,7 @@ def _listen(
 
 def run(args: argparse.Namespace) -> int:
     air.check(args)
-    if len(args.outputs) > coding.MAX_LAYERS:
+    if len(args.outputs) > header.MAX_LAYERS:
         raise options.UsageError("A signal has at most 4 layers. Give fewer outputs.")
     inputs = recordings.files_of(args.file, args.iq_format) if args.kind == "file" else []
     files.check_distinct(inputs, args.outputs)

@@ -1,23 +1,26 @@
 """From a layer's bytes to its bits in a frame, and back: blocks, CRC, code and scrambler."""
 
 import zlib
-from functools import cache, lru_cache
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 
 from ... import _kernels
-from ...codes import convolutional
-from ...constellation import Constellation, structure_of
+from ...codes import convolutional, ldpc
+from ...modem import llr_table
 from ...modem.arrays import Array, Samples, Words, word_dtype
-from . import frame
+from ...modem.structure import Structure
+from . import frame, rates, scrambler
 
-BLOCK_BITS = 8192  # on the air
+BLOCK_BITS = 8192  # on the air, without LDPC
 CRC_BYTES = 4
-RATES = ("none", *convolutional.PUNCTURING)  # A rate's place is its number in the header.
 # Each spreads neighbouring coded bits evenly over a block, and over the bits of a symbol.
 INTERLEAVER_STEPS = (3129, 2399, 3393, 2195)
-MAX_LAYERS = len(INTERLEAVER_STEPS)
+# An LDPC block with little data repeats its bits no further than to this many for each.
+MAX_SPREAD = 8
+# A short LDPC block needs a lower rate to work at the same Es/N0. This much spare room gives it.
+_SPARE_BYTES = 64
 
 
 class Block(NamedTuple):
@@ -26,20 +29,45 @@ class Block(NamedTuple):
     good: bool
 
 
+class Payload(NamedTuple):
+    """A frame's payload as received."""
+
+    symbols: Samples
+    noise_var: float
+    trust: Array | None = None  # `noise_var` over each symbol's own, from 0 to 1
+
+
 @cache
 def block_bytes(fec: str) -> int:
-    """The data that one block carries."""
-    bits = BLOCK_BITS if fec == "none" else convolutional.data_bits(fec, BLOCK_BITS)
+    """The most data that one block carries."""
+    if rates.is_ldpc(fec):
+        # Below rate 1/3, the first base graph would only repeat bits. The second is shorter.
+        bits = ldpc.MAX_DATA_BITS if 3 * rates.number_of(fec) >= rates.LDPC_STEPS else 3824
+    elif fec in convolutional.PUNCTURING:
+        bits = convolutional.data_bits(fec, BLOCK_BITS)
+    else:
+        bits = BLOCK_BITS
     return bits // 8 - CRC_BYTES
 
 
-def capacity(bits: int, fec: str, groups: int = frame.MAX_GROUPS) -> int:
+def capacity(bits: int, fec: str, groups: int) -> int:
     """The bytes that a layer of `bits` a symbol carries in a frame."""
-    return groups * frame.PAYLOAD_GROUP * bits // BLOCK_BITS * block_bytes(fec)
+    sent = groups * frame.PAYLOAD_GROUP * bits
+    if fec == rates.UNKNOWN:
+        return sent // 8
+    if not rates.is_ldpc(fec):
+        return sent // BLOCK_BITS * block_bytes(fec)
+    room = sent * rates.number_of(fec) // (8 * rates.LDPC_STEPS)
+    return max(0, room + room // -(block_bytes(fec) + CRC_BYTES) * CRC_BYTES)
 
 
-def groups_needed(bits: int, fec: str, length: int) -> int:
-    return -(-length // block_bytes(fec) * BLOCK_BITS // (bits * frame.PAYLOAD_GROUP))
+def groups_wanted(bits: int, fec: str, length: int) -> int:
+    """For `length` bytes. It can be a few more than a full frame, which then serves as well."""
+    blocks, group_bits = -(-length // block_bytes(fec)), bits * frame.PAYLOAD_GROUP
+    if not rates.is_ldpc(fec) or not length:
+        return -(-blocks * BLOCK_BITS // group_bits)
+    room = length + blocks * (CRC_BYTES + _SPARE_BYTES)
+    return -(-room * 8 * rates.LDPC_STEPS // (rates.number_of(fec) * group_bits))
 
 
 def regrouped(words: Words, width: int, out_width: int, count: int) -> Words:
@@ -49,7 +77,7 @@ def regrouped(words: Words, width: int, out_width: int, count: int) -> Words:
 
 
 @cache
-def _code(fec: str, layer: int) -> _kernels.ConvolutionalCode:
+def _convolutional(fec: str, layer: int) -> _kernels.ConvolutionalCode:
     size = block_bytes(fec) + CRC_BYTES
     order = np.empty(BLOCK_BITS, int)
     # The few bits left over at the end repeat the first ones.
@@ -59,76 +87,121 @@ def _code(fec: str, layer: int) -> _kernels.ConvolutionalCode:
     return _kernels.ConvolutionalCode(size, order.tolist())
 
 
-@lru_cache(maxsize=64)
-def _llr_unit(c: Constellation, bits: tuple[int, ...]) -> float:
-    """The LLR, at a noise variance of 1, of the least certain of these bits without noise."""
-    channels = [structure_of(c).subchannels[bit] for bit in bits]
-    return 4 * min(structure_of(c).gaps[each.axis][each.depth] for each in channels) ** 2
+def _weighed(llrs: Array, trust: Array | None) -> Array:
+    return llrs if trust is None else np.rint(llrs * trust[:, None]).astype(np.int8)
 
 
 class LayerCodec:
-    """One layer of one frame."""
+    """One layer of one frame, with `length` bytes. Its blocks follow each other."""
 
-    def __init__(self, layer: int, fec: str, frame_number: int, position: int) -> None:
-        self._layer, self._fec, self._position = layer, fec, position
+    def __init__(self, layer: int, fec: str, frame_number: int, position: int, length: int) -> None:
+        self._layer, self._fec, self._position, self._length = layer, fec, position, length
         self._size = block_bytes(fec)
+        self._count = -(-length // self._size)
         # Differs from frame to frame, so that repeated data gives no lines in the spectrum.
         self._scrambler_start = 1000 + 50_021 * layer + 7919 * frame_number
+
+    def encode(self, data: bytes, width: int, symbols: int) -> Words:
+        """The layer's word for each payload symbol."""
+        pieces = []
+        for offset in range(0, self._count * self._size, self._size):
+            piece = data[offset : offset + self._size].ljust(self._size, b"\0")
+            pieces += [piece, self._crc(offset, piece)]
+        return self._words(np.frombuffer(b"".join(pieces), np.uint8), width, symbols)
+
+    def decode(self, structure: Structure, bits: tuple[int, ...], payload: Payload) -> list[Block]:
+        """The blocks on these `bits` of the label."""
+        blocks, raw, size = [], self._bytes(structure, bits, payload).tobytes(), self._size
+        for index, offset in enumerate(range(0, self._length, size)):
+            start = offset + index * CRC_BYTES
+            data = raw[start : start + size]
+            good = raw.startswith(self._crc(offset, data), start + size)
+            blocks.append(Block(self._position + offset, data[: self._length - offset], good))
+        return blocks
 
     def _crc(self, offset: int, data: bytes) -> bytes:
         """Covers the position too, so that no block can pass in another's place."""
         seed = zlib.crc32((self._position + offset).to_bytes(8))
         return zlib.crc32(data, seed).to_bytes(CRC_BYTES)
 
-    def encode(self, data: bytes, width: int, symbols: int) -> Words:
-        """The layer's word for each payload symbol."""
-        pieces = []
-        for offset in range(0, len(data), self._size):
-            piece = data[offset : offset + self._size].ljust(self._size, b"\0")
-            pieces += [piece, self._crc(offset, piece)]
-        blocks = np.frombuffer(b"".join(pieces), np.uint8)
+    def _scrambled_words(self, bits: Array, width: int) -> Words:
+        bits ^= scrambler.bits(self._scrambler_start, len(bits))
+        return regrouped(bits, 1, width, len(bits) // width)
+
+    def _words(self, blocks: Array, width: int, symbols: int) -> Words:
         bits = np.zeros(symbols * width, np.uint8)
-        used = bits[: len(pieces) // 2 * BLOCK_BITS]
-        if self._fec == "none":
+        used = bits[: self._count * BLOCK_BITS]
+        if self._fec == "none" or not self._count:
             _kernels.regroup(blocks, 8, 0, used, 1)
         else:
-            _code(self._fec, self._layer).encode(blocks, used)
-        bits ^= frame.sequence(self._scrambler_start, len(bits))
-        return regrouped(bits, 1, width, symbols)
+            _convolutional(self._fec, self._layer).encode(blocks, used)
+        return self._scrambled_words(bits, width)
 
-    def decode(
-        self,
-        c: Constellation,
-        bits: tuple[int, ...],
-        symbols: Samples,
-        noise_var: float,
-        length: int,
-    ) -> list[Block]:
-        """The blocks that hold `length` bytes on these `bits` of the label."""
-        count, width, mapping = (
-            -(-length // self._size),
-            len(bits),
-            structure_of(c).mapping_of(bits),
-        )
-        air_bits = count * BLOCK_BITS
-        symbols = symbols[: -(-air_bits // width)]
+    def _bytes(self, structure: Structure, bits: tuple[int, ...], payload: Payload) -> Array:
+        width, mapping, air_bits = len(bits), structure.mapping_of(bits), self._count * BLOCK_BITS
+        symbols = payload.symbols[: -(-air_bits // width)]
         if self._fec == "none":
             words = np.empty(len(symbols), word_dtype(width))
             _kernels.demodulate(mapping, symbols, words)
             decoded = regrouped(words, width, 8, air_bits // 8)
-            decoded ^= frame.packed_sequence(self._scrambler_start, len(decoded))
-        else:
-            # The weakest bit must keep some resolution in 8 bits; stronger ones may saturate.
-            scale = min(24 / _llr_unit(c, bits), 8 / noise_var)
-            llrs: Array = np.empty(len(symbols) * width, np.int8)
-            _kernels.llr_int8(mapping, symbols, 1.0, False, scale, llrs)
-            decoded = np.empty(count * (self._size + CRC_BYTES), np.uint8)
-            signs = frame.signs(self._scrambler_start, air_bits)
-            _code(self._fec, self._layer).decode(llrs[:air_bits], signs, decoded)
-        blocks, raw, size = [], decoded.tobytes(), self._size
-        for index, offset in enumerate(range(0, length, size)):
-            start = offset + index * CRC_BYTES
-            data = raw[start : start + size]
-            good = raw.startswith(self._crc(offset, data), start + size)
-            blocks.append(Block(self._position + offset, data[: length - offset], good))
-        return blocks
+            return decoded ^ scrambler.packed(self._scrambler_start, len(decoded))
+        # The weakest bit must keep some resolution in 8 bits; stronger ones may saturate.
+        scale = min(24 / llr_table.weakest_llr(structure, bits), 8 / payload.noise_var)
+        llrs: Array = np.empty((len(symbols), width), np.int8)
+        _kernels.llr_int8(mapping, symbols, 1.0, False, scale, llrs)
+        llrs = _weighed(llrs, None if payload.trust is None else payload.trust[: len(symbols)])
+        decoded = np.empty(self._count * (self._size + CRC_BYTES), np.uint8)
+        signs = scrambler.signs(self._scrambler_start, air_bits)
+        _convolutional(self._fec, self._layer).decode(llrs.ravel()[:air_bits], signs, decoded)
+        return decoded
+
+
+class LdpcCodec(LayerCodec):
+    """Its blocks share the data equally, and take turns symbol by symbol.
+
+    So a burst or a fade costs each block a little, which its code can make up.
+    """
+
+    def __init__(self, layer: int, fec: str, frame_number: int, position: int, length: int) -> None:
+        super().__init__(layer, fec, frame_number, position, length)
+        self._size = -(-length // self._count)
+        self._data_bits = 8 * (self._size + CRC_BYTES)
+
+    def _dealt(self, items: Array, width: int) -> Array:
+        """A view of one item for each payload symbol, with a row for each block."""
+        each = min(len(items) // self._count, -(-MAX_SPREAD * self._data_bits // width))
+        rounds = items[: len(items) // each * each].reshape(each, -1)
+        return rounds[:, : self._count].T
+
+    def _code(self, symbols: int, width: int) -> _kernels.LdpcCode:
+        return ldpc.kernel(self._data_bits, symbols * width, width)
+
+    def _words(self, blocks: Array, width: int, symbols: int) -> Words:
+        # Symbols that no block takes only have to look random.
+        words = self._scrambled_words(np.zeros(symbols * width, np.uint8), width)
+        places = self._dealt(words, width)
+        bits = np.empty(places.size * width, np.uint8)
+        self._code(places.shape[1], width).encode(np.unpackbits(blocks), bits)
+        places[:] = self._scrambled_words(bits, width).reshape(places.shape)
+        return words
+
+    def _bytes(self, structure: Structure, bits: tuple[int, ...], payload: Payload) -> Array:
+        width = len(bits)
+        symbols = self._dealt(payload.symbols, width)
+        llrs = llr_table.true_llrs(
+            structure, bits, symbols.ravel(), payload.noise_var, _kernels.LDPC_STEPS
+        )
+        trust = None if payload.trust is None else self._dealt(payload.trust, width).ravel()
+        llrs = _weighed(llrs, trust).ravel()
+        llrs *= scrambler.signs(self._scrambler_start, len(llrs))
+        ok, data = (
+            np.empty(self._count, np.uint8),
+            np.empty(self._count * self._data_bits, np.uint8),
+        )
+        self._code(symbols.shape[1], width).decode_steps(llrs, ldpc.MAX_ITERATIONS, ok, data)
+        return np.packbits(data)
+
+
+def codec(layer: int, fec: str, frame_number: int, position: int, length: int) -> LayerCodec:
+    kind = LdpcCodec if rates.is_ldpc(fec) and length else LayerCodec
+    return kind(layer, fec, frame_number, position, length)

@@ -1,29 +1,14 @@
 """A mode: the constellation, the layers and their codes."""
 
 from collections.abc import Sequence
-from contextlib import suppress
-from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ...codes import convolutional
 from ...constellation import Constellation
-from ...modem import checks, layering
-from . import coding, header
-
-_VALUES = {"none": 1, **{name: float(Fraction(name)) for name in convolutional.PUNCTURING}}
-
-
-def _spelled(rate: object) -> object:
-    """A code's name, also from its rate as a number such as 0.5, "0.67" or 1."""
-    name = str(rate).strip().lower()
-    with suppress(ValueError):
-        for known, value in _VALUES.items():
-            if abs(float(name) - value) < 0.007:  # 0.66 is 2/3 cut short.
-                return known
-    return name if isinstance(rate, str) else rate
+from ...modem import layering
+from . import coding, frame, header, header_fields, rates
 
 
 class Mode(NamedTuple):
@@ -38,23 +23,37 @@ class Mode(NamedTuple):
         cls, c: Constellation, layers: ArrayLike | None, fec: str | Sequence[str]
     ) -> "Mode":
         sizes = layering.checked(c.bits_per_symbol if layers is None else layers, c.bits_per_symbol)
-        if len(sizes) > coding.MAX_LAYERS:
+        if len(sizes) > header.MAX_LAYERS:
             raise ValueError(f"There are {len(sizes)} layers, but the link carries at most 4.")
         names = (
             fec.split(",") if isinstance(fec, str) else list(np.atleast_1d(np.array(fec, object)))
         )
         if len(names) not in (1, len(sizes)):
             raise ValueError(f"There are {len(names)} code rates. Give one, or {len(sizes)}.")
-        rates = [checks.one_of(_spelled(name), "The code rate", coding.RATES) for name in names]
+        codes = list(map(rates.checked, names))
         shape = header.shape_of(c)
         header.constellation_of(shape)  # Rounding could push the closest points too close.
-        return cls(shape, sizes, tuple(rates * (len(sizes) // len(rates))))
+        return cls(shape, sizes, tuple(codes * (len(sizes) // len(codes))))
 
     @property
     def constellation(self) -> Constellation:
         return header.constellation_of(self.shape)
 
     @property
+    def layout(self) -> frame.Layout:
+        """Air format 1, unless a code needs format 2."""
+        if not any(map(rates.is_ldpc, self.fec)):
+            return frame.FORMAT_1
+        return header_fields.smallest_layout(sum(self.layers), len(self.layers))
+
+    @property
     def capacities(self) -> list[int]:
         """The bytes of each layer that fill a frame."""
-        return list(map(coding.capacity, self.layers, self.fec))
+        groups = self.layout.full_groups
+        return [coding.capacity(*each, groups) for each in zip(self.layers, self.fec, strict=True)]
+
+    @property
+    def data_bits_per_symbol(self) -> list[float]:
+        """What each layer carries in full frames, with all overhead counted."""
+        symbols = self.layout.length(self.layout.full_groups)
+        return [8 * size / symbols for size in self.capacities]

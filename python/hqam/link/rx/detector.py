@@ -8,10 +8,10 @@ from ... import _kernels
 from ...modem.arrays import Samples
 from ..format import frame, pulses
 
-# A preamble at an Es/N0 of 3 dB has a likeness of 0.44 +- 0.05, and noise one of about 0.05.
-MIN_LIKENESS = 0.24
-# At 3 dB the preamble explains half the power; chance explains 0.04.
-MIN_MATCH = 0.12
+# A preamble at an Es/N0 of -2 dB has a likeness of 0.35 +- 0.045, and noise one of about 0.06.
+MIN_LIKENESS = 0.19
+# At -2 dB the preamble explains 0.2 of the power; chance explains 0.04.
+MIN_MATCH = 0.09
 _STEP = _kernels.LIKENESS_STEP
 # A peak must be the highest within one preamble on each side, which covers its own side lobes.
 LOOK_AROUND = 2 * frame.PREAMBLE_SYMBOLS

@@ -5,7 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from ..format import header
+from ...analysis import thresholds
+from ..format import header, rates
 from .front_end import FrontEnd
 from .stages import Stages
 
@@ -46,7 +47,10 @@ def problem(stages: Stages, latest: header.Header | None, report: dict[str, Any]
 
 @lru_cache(maxsize=16)
 def _needed_db(shape: header.Shape, sizes: tuple[int, ...], index: int, fec: str) -> float:
-    return float(header.constellation_of(shape).required_esn0_db(_RAW_BER[fec], sizes)[index])
+    c = header.constellation_of(shape)
+    if rates.is_ldpc(fec):
+        return thresholds.threshold_db(c, sizes, index, rates.value_of(fec))
+    return float(c.required_esn0_db(_RAW_BER[fec], sizes)[index])
 
 
 def _no_frames(front_end: FrontEnd, preambles: bool) -> str:

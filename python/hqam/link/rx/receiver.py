@@ -30,8 +30,10 @@ class _Quality(NamedTuple):
 
 
 def _quality(got: Frame) -> _Quality:
-    c, noise = header.constellation_of(got.header.shape), got.noise_var
-    symbols = np.ascontiguousarray(got.payload[:: len(got.payload) // _MER_SYMBOLS or 1])
+    c, noise = header.constellation_of(got.header.shape), got.payload.noise_var
+    symbols = np.ascontiguousarray(
+        got.payload.symbols[:: len(got.payload.symbols) // _MER_SYMBOLS or 1]
+    )
     error = (
         _kernels.moments(symbols - c.modulate(c.demodulate(symbols)))[1] if len(symbols) else noise
     )
@@ -81,7 +83,8 @@ class Receiver:
 
     @property
     def locked(self) -> bool:
-        return self._stages.symbols_since_frame < 2.5 * frame.length(frame.MAX_GROUPS)
+        layout = self._latest.header.layout if self._latest else frame.FORMAT_1
+        return self._stages.symbols_since_frame < 2.5 * layout.length(layout.full_groups)
 
     @property
     def finished(self) -> bool:

@@ -7,21 +7,21 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...constellation import structure_of
 from ...modem.arrays import Samples
-from ..format import coding, frame, header
+from ..format import coding, frame, header, header_code, header_fields
 from . import detector, synchronizer
 from .buffer import SampleBuffer
 from .front_end import FrontEnd
 
 _PIECE = 1 << 16  # samples at two a symbol that are taken in at once, so as to stay in the cache
 _UNDER_WAY = 2  # frames, which keeps the second thread busy
-_LONGEST = 2 * frame.length(frame.MAX_GROUPS) + synchronizer.LEAD + synchronizer.TRAIL
+_LONGEST = synchronizer.span_length(frame.LONGEST)
 
 
 class Frame(NamedTuple):
     header: header.Header
-    payload: Samples  # equalised
-    noise_var: float
+    payload: coding.Payload
     frequency: float  # of the carrier, in symbol rates
     clock: float  # by how much the receiver's clock is fast
     mirrored: bool
@@ -31,9 +31,9 @@ class Frame(NamedTuple):
         share = self.header.shares[layer]
         if share.fec == "unknown" or not share.length:
             return []
-        codec = coding.LayerCodec(layer, share.fec, self.header.number, share.position)
-        c, bits = header.constellation_of(self.header.shape), header.bits_of_layers(self.header)
-        return codec.decode(c, bits[layer], self.payload, self.noise_var, share.length)
+        codec = coding.codec(layer, share.fec, self.header.number, share.position, share.length)
+        structure = structure_of(header.constellation_of(self.header.shape))
+        return codec.decode(structure, header.bits_of_layers(self.header)[layer], self.payload)
 
 
 @dataclass
@@ -42,14 +42,19 @@ class _Candidate:
 
     first: int  # the sample that its frame's span starts with, and its times count from
     preamble: detector.Preamble
+    untried: list[frame.Layout]
     head: header.Header | None = None
-    sent: Samples | None = None  # the header's symbols
+    raw: bytes = b""  # the header's
+
+    def end_of(self, symbols: int) -> int:
+        return self.first + synchronizer.span_length(symbols)
 
     @property
     def end(self) -> int:
         """The sample after the last that the next stage needs."""
-        length = frame.length(self.head.groups if self.head else 0)
-        return self.first + synchronizer.LEAD + 2 * length + synchronizer.TRAIL
+        if self.head:
+            return self.end_of(self.head.layout.length(self.head.groups))
+        return self.end_of(min(layout.head_symbols for layout in self.untried))
 
 
 class Stages:
@@ -65,6 +70,7 @@ class Stages:
         # Leading silence lets a frame start at the very first sample.
         self._buffer.end = 2 * detector.LOOK_AROUND
         self._searched = detector.LOOK_AROUND
+        self._layouts = list(frame.LAYOUTS)  # the latest to succeed first
         self._candidates: deque[_Candidate] = deque()
         # Its thread recovers frames while this one finds the next and decodes the last.
         self._synchronizer = synchronizer.Synchronizer()
@@ -100,7 +106,7 @@ class Stages:
             if candidate.head:
                 self._synchronize(candidate)
             elif self._read_header(candidate):
-                self._candidates.appendleft(candidate)  # It now waits for its payload.
+                self._candidates.appendleft(candidate)  # It waits for more samples.
         yield from self._finish(leave)
 
     def _room(self, count: int) -> Samples:
@@ -119,30 +125,37 @@ class Stages:
         for each in found:
             skip = int(each.start) - synchronizer.LEAD
             self._candidates.append(
-                _Candidate(origin + skip, each._replace(start=each.start - skip))
+                _Candidate(
+                    origin + skip, each._replace(start=each.start - skip), list(self._layouts)
+                )
             )
 
     def _read_header(self, candidate: _Candidate) -> bool:
-        span = self._buffer.span(candidate.first, candidate.end)
-        symbols, candidate.preamble = self._synchronizer.read_head(span, candidate.preamble)
-        raw = header.demodulate(frame.header_of(symbols))
+        """Try a layout whose head has arrived. Return whether the candidate is still one."""
+        ends = {each: candidate.end_of(each.head_symbols) for each in candidate.untried}
+        layout = next(each for each, end in ends.items() if end <= self._buffer.end)
+        candidate.untried.remove(layout)
+        span = self._buffer.span(candidate.first, ends[layout])
+        symbols, closer = self._synchronizer.read_head(span, candidate.preamble, layout)
+        raw = header_code.demodulate(layout, layout.header_of(symbols))
         if raw is None:
-            self.bad_headers += 1
-            return False
+            self.bad_headers += not candidate.untried
+            return bool(candidate.untried)
+        self._layouts.sort(key=lambda each: each is not layout)
         try:
-            candidate.head, candidate.sent = header.unpack(raw), header.modulate(raw)
+            candidate.head = header_fields.unpack(layout, raw)
         except header.Unusable as reason:
             self.drop(str(reason))
             return False
+        candidate.preamble, candidate.raw = closer, raw
         return True
 
     def _synchronize(self, candidate: _Candidate) -> None:
         assert candidate.head
-        assert candidate.sent is not None
-        span = self._buffer.span(candidate.first, candidate.end)
-        recovery = self._synchronizer.recover(
-            span, candidate.preamble, candidate.sent, candidate.head.groups
-        )
+        layout, span = candidate.head.layout, self._buffer.span(candidate.first, candidate.end)
+        sent = header_code.modulate(layout, candidate.raw)
+        known = layout.known_symbols(sent, candidate.head.groups)
+        recovery = self._synchronizer.recover(span, candidate.preamble, *known)
         self._buffer.lend(recovery)
         self._under_way.append((candidate, recovery))
         self.symbols_since_frame = (self._buffer.end - candidate.end) / 2
@@ -154,4 +167,6 @@ class Stages:
             assert head
             payload = synchronizer.steadied(got, header.constellation_of(head.shape))
             mirrored = candidate.preamble.mirrored
-            yield Frame(head, payload, got.noise_var, got.frequency, got.clock, mirrored)
+            yield Frame(
+                head, coding.Payload(payload, got.noise_var), got.frequency, got.clock, mirrored
+            )

@@ -9,7 +9,7 @@ from ... import _kernels
 from ...constellation import structure_of
 from ...modem import layering
 from ...modem.arrays import Samples
-from ..format import coding, frame, header
+from ..format import coding, frame, header, header_code, header_fields
 from ..format.mode import Mode
 
 
@@ -31,16 +31,17 @@ def frame_symbols(mode: Mode, chunks: Sequence[Chunk], number: int, full: bool =
     )
     if any(share.position + share.length > header.MAX_POSITION for share in shares):
         raise ValueError("A layer has reached 2^40 bytes, the most that one stream can hold.")
-    needed = max(coding.groups_needed(share.bits, share.fec, share.length) for share in shares)
-    groups = frame.MAX_GROUPS if full else needed
+    layout = mode.layout
+    wanted = max(coding.groups_wanted(share.bits, share.fec, share.length) for share in shares)
+    groups = layout.full_groups if full else min(wanted, layout.full_groups)
     payload = np.empty(groups * frame.PAYLOAD_GROUP, np.complex64)
     words = [
-        coding.LayerCodec(layer, share.fec, number, share.position).encode(
+        coding.codec(layer, share.fec, number, share.position, share.length).encode(
             chunk.data, share.bits, len(payload)
         )
         for layer, (share, chunk) in enumerate(zip(shares, chunks, strict=True))
     ]
     c = mode.constellation
     _kernels.modulate(structure_of(c).ranked_mapping, layering.merged(words, mode.layers), payload)
-    raw = header.pack(header.fields_of(header.Header(number, groups, mode.shape, shares)))
-    return frame.assemble(header.modulate(raw), payload)
+    raw = header_fields.pack(header.Header(layout, number, groups, mode.shape, shares))
+    return layout.assemble(header_code.modulate(layout, raw), payload)
