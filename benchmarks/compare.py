@@ -5,6 +5,7 @@ import re
 from pathlib import Path
 
 import block_trials
+import code_trials
 import kernel_trials
 import link_trials
 from gnuradio import gr
@@ -12,7 +13,12 @@ from gnuradio.hqam import _kernels
 from matplotlib.figure import Figure
 from timing import Trial, medians, theft_meter
 
-GROUPS = {"kernels": kernel_trials, "blocks": block_trials, "link": link_trials}
+GROUPS = {
+    "kernels": kernel_trials,
+    "blocks": block_trials,
+    "codes": code_trials,
+    "link": link_trials,
+}
 KERNELS = ("demodulate", "modulate", "llr int8", "llr float32")
 # Ours, the other, and the least ratio of their speeds that is aimed at.
 TARGETS = [
@@ -33,6 +39,9 @@ TARGETS = [
     *(("link_rx, uncoded", f"flexframesync, {size} kB frames", 12) for size in (1, 12)),
     ("link_rx, noise", "flexframesync, noise", 12),
     *(("link_rx, rate 1/2", f"flexframesync, {size} kB frames", 5) for size in (1, 12)),
+    ("LDPC decode", "cc_decoder", 2),
+    ("link_rx, LDPC 1/2", "link_rx, rate 1/2", 1),
+    ("link_rx, LDPC 1/2, layer 2 too weak", "link_rx, LDPC 1/2", 0.5),
     ("link_tx, uncoded", "link_rx, uncoded", 1),
     ("link_tx, rate 1/2", "link_rx, rate 1/2", 1),
 ]

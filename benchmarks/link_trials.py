@@ -5,15 +5,16 @@ import subprocess
 import sys
 import tempfile
 import time
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
 import numpy as np
 import peers
 from gnuradio import blocks, gr, hqam
+from gnuradio.hqam.analysis.thresholds import threshold_db
 from gnuradio.hqam.blocks.base.streams import array_source
-from gnuradio.hqam.link.format import coding
-from support.air import transmit
+from support.air import capacity, transmit
 from support.channel import Channel
 from timing import Trial, repeated
 
@@ -41,7 +42,7 @@ def _receive(samples: np.ndarray, sizes: list[int], sps: float = 2) -> float:
 def _send(fec: str) -> float:
     graph, tx, sink = gr.top_block(), hqam.link_tx(QAM64, LAYERS, fec), blocks.null_sink(8)
     for port, bits in enumerate(LAYERS):
-        head = blocks.head(1, FRAMES * coding.capacity(bits, fec))
+        head = blocks.head(1, FRAMES * capacity(bits, fec))
         graph.connect(blocks.null_source(1), head, (tx, port))
     graph.connect(tx, sink)
     start = time.perf_counter()
@@ -56,10 +57,17 @@ def trials() -> dict[str, Trial]:
         ("rate 1/2", "1/2", MILD),
         ("rate 1/2, harsh channel", "1/2", HARSH),
     ]:
-        sizes = [FRAMES * coding.capacity(bits, fec) for bits in LAYERS]
+        sizes = [FRAMES * capacity(bits, fec) for bits in LAYERS]
         samples = channel(transmit(QAM64, list(map(rng.bytes, sizes)), LAYERS, fec), rng)
         result[f"link_rx, {name}"] = partial(_receive, samples, sizes)
+    sizes = [FRAMES // 2 * capacity(bits, "ldpc-1/2") for bits in LAYERS]
+    sent = transmit(QAM64, list(map(rng.bytes, sizes)), LAYERS, "ldpc-1/2")
+    needed_db = threshold_db(QAM64, LAYERS, 1, 1 / 2)
+    for name, above_db, whole in [("", 2, sizes), (", layer 2 too weak", -4, [sizes[0], 0])]:
+        samples = replace(MILD, esn0_db=needed_db + above_db)(sent, rng)
+        result[f"link_rx, LDPC 1/2{name}"] = partial(_receive, samples, whole)
     result |= {
+        "link_tx, LDPC 1/2": partial(_send, "ldpc-1/2"),
         "link_tx, uncoded": partial(_send, "none"),
         "link_tx, rate 1/2": partial(_send, "1/2"),
     }

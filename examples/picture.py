@@ -12,8 +12,7 @@ from matplotlib import colormaps
 from matplotlib.figure import Figure
 from PIL import Image, ImageOps
 
-RECEIVERS_DB = {"Far": 9, "Middle": 17, "Near": 25}
-LAYERS = (2, 2, 2)
+RECEIVERS_DB = {"Far": 7, "Middle": 16, "Near": 24}
 WIDTHS = (24, 72, 432)  # of the picture in each layer
 
 
@@ -51,9 +50,8 @@ def join(layers: list[bytes], sizes: list[tuple[int, int]]) -> np.ndarray:
 
 def broadcast(layers: list[bytes]) -> list[tuple[list[bytes], np.ndarray]]:
     """For each receiver, the layers that came whole, and some of its equalised symbols."""
-    # The rate 1/2 code corrects nearly all errors while 2% of the bits or fewer are wrong.
-    c = hqam.design(LAYERS, list(RECEIVERS_DB.values()), ber=0.02).constellation
-    graph, tx = gr.top_block(), hqam.link_tx(c, LAYERS, fec="1/2", sps=2)
+    mode = hqam.plan(list(RECEIVERS_DB.values()))
+    graph, tx = gr.top_block(), hqam.link_tx(mode.constellation, mode.layers, mode.fec, sps=2)
     for port, layer in enumerate(layers):
         graph.connect(blocks.vector_source_b(list(layer)), (tx, port))
     receivers = []
@@ -92,7 +90,7 @@ def main() -> None:
     columns = figure.subplots(2, 3, height_ratios=[3, 2]).T
     results = broadcast(split(picture, sizes))
     for (top, bottom), name, (layers, symbols) in zip(columns, RECEIVERS_DB, results, strict=True):
-        title = f"{name}, {RECEIVERS_DB[name]} dB: {len(layers)} of {len(LAYERS)} layers"
+        title = f"{name}, {RECEIVERS_DB[name]} dB: {len(layers)} of {len(WIDTHS)} layers"
         print(title)
         top.imshow(join(layers, sizes), interpolation="nearest")
         top.set_title(title)

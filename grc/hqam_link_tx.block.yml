@@ -116,19 +116,26 @@ asserts:
 - ${ sum(layers) == constellation.bits_per_symbol }
 - ${ 1 <= len(layers) <= 4 and min(layers) >= 1 }
 - ${ len(fec.split(',')) in (1, len(layers)) }
-- ${ set(fec.replace(' ', '').split(',')) <= {'none', '1/2', '2/3', '3/4', '5/6'} }
+- ${ fec.endswith('.fec') or all(each in ('none', '1/2', '2/3', '3/4', '5/6') or each.startswith('ldpc-') for each in fec.replace(' ', '').split(',')) }
 - ${ 2 <= sps <= 2000 }
 - ${ offset == 0 or 0.625 <= abs(offset) <= sps / 2 - 0.625 }
 - ${ padding >= 0 }
 
+# Companion would quote a plan's mode.fec, as it does 1/2, since it is no string. In a
+# callback it sees the variable only if that is written (mode).fec.
 templates:
     imports: from gnuradio import hqam
     make: |-
-        hqam.link_tx(${constellation}, (${layers}), ${fec}, ${sps},
+        hqam.link_tx(${constellation}, (${layers}), ${ fec() if fec().endswith('.fec') else fec }, ${sps},
             inputs=${ [str(kind) for kind in (kind1, kind2, kind3, kind4)][:len(layers())] },
             offset=${offset}, continuous=${continuous}, padding=${padding}, low_latency=${low_latency})
     callbacks:
-    - configure(${constellation}, (${layers}), ${fec})
+    - |-
+        <%
+            import re
+            rates = fec() if fec().endswith('.fec') else fec
+            fields = [re.sub(r'^(\w+)\.(\w+)$', r'(\1).\2', each) for each in map(str, (constellation, layers, rates))]
+        %>configure(${fields[0]}, (${fields[1]}), ${fields[2]})
 
 documentation: |-
     Sends up to four layers of bytes as coded frames of shaped pulses, ready for a radio. The HQAM Link Receiver needs to be told only the symbol rate.
@@ -143,7 +150,7 @@ documentation: |-
 
     Layers: the bits of each layer, strongest first. They add up to the bits of a symbol: 2, 4 for 64-QAM.
 
-    Code Rates: none, 1/2, 2/3, 3/4 or 5/6. One for all layers, or one each: 1/2,3/4.
+    Code Rates: none; 1/2, 2/3, 3/4 or 5/6 for the convolutional code; or the stronger ldpc-1/5 to ldpc-0.92. One for all layers, or one each: ldpc-1/2,ldpc-0.7. With an HQAM Link Plan called mode, type mode.constellation, mode.layers and mode.fec into these three fields.
 
     Samples/Symbol: 2 or more, whole or not. The signal is 1.25 symbol rates wide.
 

@@ -10,7 +10,9 @@ from importlib.util import find_spec as _find_spec
 
 if _typing.TYPE_CHECKING:
     from .analysis.designer import design
+    from .codes.ldpc import LdpcCode
     from .constellation import Constellation
+    from .link.planning import plan
 
 __version__ = "0.1.0"
 
@@ -21,6 +23,8 @@ _NEED_GNURADIO = {
     "gray_decoder": ".blocks.gray_decoder",
     "layer_demodulator": ".blocks.layer_demodulator",
     "layer_modulator": ".blocks.layer_modulator",
+    "ldpc_decoder": ".blocks.ldpc_decoder",
+    "ldpc_encoder": ".blocks.ldpc_encoder",
     "link_rx": ".blocks.link_rx",
     "link_tx": ".blocks.link_tx",
     "modulator": ".blocks.modulator",
@@ -29,9 +33,15 @@ _NEED_GNURADIO = {
     "soft_demodulator": ".blocks.soft_demodulator",
     "to_digital": ".blocks.stock",
 }
-_MODULES = {"Constellation": ".constellation", "design": ".analysis.designer", **_NEED_GNURADIO}
+_MODULES = {
+    "Constellation": ".constellation",
+    "LdpcCode": ".codes.ldpc",
+    "design": ".analysis.designer",
+    "plan": ".link.planning",
+    **_NEED_GNURADIO,
+}
 
-__all__ = ["Constellation", "design"]
+__all__ = ["Constellation", "LdpcCode", "design", "plan"]
 if _find_spec("gnuradio.gr"):
     __all__ += _NEED_GNURADIO
 

@@ -5,7 +5,7 @@ import json
 
 import yaml
 from gnuradio import hqam
-from support.companion import environment, grcc, run_example
+from support.companion import environment, flowgraph, grcc, run_example
 from support.running import OFFLINE, ROOT, python
 
 
@@ -16,7 +16,8 @@ def test_every_block_has_a_documented_definition_in_one_category():
         for name in hqam.__all__
         if isinstance(getattr(hqam, name), type) and name.islower()
     }
-    assert {each["id"] for each in definitions} == blocks | {"variable_hqam_constellation"}
+    variables = {f"variable_hqam_{name}" for name in ("constellation", "ldpc_code", "plan")}
+    assert {each["id"] for each in definitions} == blocks | variables
     for each in definitions:
         assert each["category"] == "[HQAM]"
         for parameter in each["parameters"]:
@@ -118,20 +119,7 @@ def test_the_options_that_no_example_uses_compile_and_run(tmp_path):
     wires = """bytes0 0 layered 0, bytes0 1 layered 1, layered 0 hard 0, layered 0 soft 0,
         ones 0 soft 1, hard 0 bytes1 0, soft 0 bytes1 1, bytes0 2 tx 0, strobe strobe tx pdu0,
         tx 0 rx 0, rx 0 symbols 0, rx pdu0 store store"""
-    states = {"coordinate": [0, 0], "rotation": 0, "state": "enabled"}
-    graph = {
-        "options": {
-            "parameters": {"id": "hqam_rest", "generate_options": "no_gui"},
-            "states": states,
-        },
-        "blocks": [
-            {"name": name, "id": kind, "parameters": parameters, "states": states}
-            for name, (kind, parameters) in made.items()
-        ],
-        "connections": [wire.split() for wire in wires.split(",")],
-        "metadata": {"file_format": 1},
-    }
-    (tmp_path / "rest.grc").write_text(yaml.safe_dump(graph))
+    flowgraph(tmp_path, "rest", made, [wire.split() for wire in wires.split(",")])
     script = """
         graph = example.hqam_rest()
         graph.start()

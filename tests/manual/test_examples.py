@@ -60,8 +60,9 @@ def test_link_simulation(tmp_path):
         report = graph.receiver.report
         with Window(graph) as window:
             assert [layer["lost_blocks"] for layer in report()["layers"]] == [0, 0]
-            graph.set_alpha(4)
-            window.soon(lambda: round(report()["i_gains"][0] / report()["i_gains"][2], 2) == 7)
+            graph.set_far_db(2)
+            planned = example.hqam.plan((2, 25), (1, 3)).fec
+            window.soon(lambda: tuple(layer["fec"] for layer in report()["layers"]) == planned)
             graph.set_esn0_db(10)
             window.soon(lambda: "Layer 2 needs" in report()["summary"])
             wait_until(lambda: "Layer 2 needs" in window.text())

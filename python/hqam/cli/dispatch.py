@@ -13,7 +13,18 @@ from .. import __version__
 from ..io.errors import UsageError
 from .output import note
 
-COMMANDS = ("ber", "modulate", "demodulate", "show", "design", "paper", "tx", "rx", "doctor")
+COMMANDS = (
+    "ber",
+    "modulate",
+    "demodulate",
+    "show",
+    "design",
+    "plan",
+    "paper",
+    "tx",
+    "rx",
+    "doctor",
+)
 FAILED, BAD_USAGE = 1, 2
 
 

@@ -98,6 +98,21 @@ def title(c: Constellation) -> str:
     return f"{c} labeling, gains I {i} and Q {q}"
 
 
+def typed_gains(c: Constellation, decimals: int) -> tuple[list[list[float]], str]:
+    """The gains of I and of Q as multiples of the weakest, and the flags that give them."""
+    weakest = min(c.i_gains + c.q_gains)
+    axes = [[round(gain / weakest, decimals) for gain in axis] for axis in structure_of(c).axes]
+    i, q = (",".join(f"{gain:.12g}" for gain in axis) or "''" for axis in axes)
+    return axes, f"--i-gains {i} --q-gains {q}" + f" --labeling {c.labeling}" * (
+        c.labeling != "gray"
+    )
+
+
+def bit_rate(bits_a_second: float) -> str:
+    prefix, unit = ("M", 1e6) if bits_a_second >= 1e6 else ("k", 1e3)
+    return f"{bits_a_second / unit:.4g} {prefix}bit/s"
+
+
 def describe(c: Constellation) -> dict[str, Any]:
     """The keys with which every JSON document names its constellation."""
     return {

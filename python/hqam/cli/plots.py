@@ -9,8 +9,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from ..analysis import capacity
 from ..constellation import Constellation, structure_of
 from ..io import files
+from ..modem.arrays import Reals
 from ..modem.axes import levels
 from .output import note, title
 
@@ -114,3 +116,36 @@ def gain_profile(axes: Any, c: Constellation) -> None:
         axes.bar_label(bars, fmt="%.3g", fontsize=8)
     axes.set_xticks(bits, [f"{bit}\n{'IQ'[structure_of(c).subchannels[bit].axis]}" for bit in bits])
     axes.set(xlabel="Bit", ylabel="Gain", ylim=(0, 1.12 * max(gains)))
+
+
+def rate_region(axes: Any, esn0_db: Reals, modes: dict[str, Reals]) -> None:
+    """Modes beside what time sharing and any signal can carry. Each has a row of rates a point.
+
+    All layers after the first share one axis, in the proportions that the first point has.
+    """
+    limit, unit = {"color": "black", "lw": 1.5}, "(data bits a symbol)"
+    if len(esn0_db) == 1:
+        span = esn0_db[0] + np.linspace(-8, 8, 50)
+        axes.plot(span, capacity.alone(span), label="Shannon's limit", **limit)
+        axes.set(xlabel="Es/N0 (dB)", ylabel=f"Layer 1 {unit}")
+    else:
+        rest = next(iter(modes.values()))[0, 1:]
+        turns = np.linspace(0, 1, 81) ** 2
+        weights = [np.append(turn, (1 - turn) * rest / rest.sum()) for turn in turns]
+        best = np.array([capacity.broadcast(esn0_db, each) for each in weights])
+        shared = np.array([each / capacity.score(each, esn0_db) for each in weights])
+        axes.plot(best[:, 0], best[:, 1:].sum(1), label="The limit of any signal", **limit)
+        label = "Time sharing, with perfect codes"
+        axes.fill_between(shared[:, 0], shared[:, 1:].sum(1), color="lightgray", label=label)
+        later = "Layer 2" if len(rest) == 1 else f"Layers 2 to {len(esn0_db)} together"
+        near = ", ".join(f"{db:g}" for db in esn0_db[1:])
+        axes.set(
+            xlabel=f"Layer 1, at {esn0_db[0]:g} dB {unit}", ylabel=f"{later}, at {near} dB {unit}"
+        )
+        axes.set_xlim(left=0)
+    for (name, rates), style in zip(modes.items(), ("C3o", "C0s"), strict=False):
+        place = (rates[:, 0], rates[:, 1:].sum(1)) if len(esn0_db) > 1 else (esn0_db, rates[:, 0])
+        axes.plot(*place, style, label=name)
+    axes.set_ylim(bottom=0)
+    axes.grid(alpha=0.3)
+    axes.legend(loc="lower left" if len(esn0_db) > 1 else "upper left")

@@ -8,7 +8,6 @@ import argparse
 import numpy as np
 
 from ...analysis.designer import DECIMALS, design
-from ...constellation import structure_of
 from .. import options, output
 
 
@@ -26,8 +25,7 @@ def run(args: argparse.Namespace) -> None:
     with options.usage():
         found = design(args.layers, args.esn0, args.ber, labeling=args.labeling)
     c, margins = found.constellation, found.margins_db
-    weakest = min(c.i_gains + c.q_gains)
-    i, q = ([round(gain / weakest, DECIMALS) for gain in axis] for axis in structure_of(c).axes)
+    (i, q), flags = output.typed_gains(c, DECIMALS)
     targets, needed = np.broadcast_to(args.ber, len(margins)), args.esn0 - margins
     if args.json:
         output.print_json(
@@ -52,9 +50,7 @@ def run(args: argparse.Namespace) -> None:
             )
             table.add_row(str(layer + 1), str(bits), f"{targets[layer]:g}", *levels)
         output.print_table(table)
-        typed_i, typed_q = (",".join(f"{gain:.12g}" for gain in axis) or "''" for axis in (i, q))
-        labeling = "" if c.labeling == "gray" else f" --labeling {c.labeling}"
-        print(f"\nCommand line:  --i-gains {typed_i} --q-gains {typed_q}{labeling}")
+        print(f"\nCommand line:  {flags}")
         print(f"Companion:     I Gains {i}   Q Gains {q}", flush=True)
     if margins.min() < 0:
         raise ValueError(

@@ -17,19 +17,24 @@ from ...link.format.mode import Mode
 from ...link.tx.backlog import Backlog
 from ...link.tx.transmitter import Transmitter
 from ...modem.arrays import Samples
-from .. import air, options, output, symbol_rate
+from .. import air, options, output, planning, symbol_rate
 
 _POLL_S = 0.01
+_FEC = "1/2"  # A typed one is another object.
+_MODE_FLAGS = ("qam", "i_gains", "q_gains", "stretch", "alpha", "layers")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("inputs", nargs="+", metavar="LAYER", help="strongest first; - is standard input")
     options.add_layers(parser, required=False)
-    add("--fec", default="1/2", metavar="1/2,3/4", help="none, 1/2 (default), 2/3, 3/4 or 5/6")
+    about = "none, 1/2 (default), 2/3, 3/4, 5/6, or the stronger ldpc-1/5 to ldpc-0.92"
+    add("--fec", default=_FEC, metavar="1/2,ldpc-0.7", help=about)
     add("--repeat", action="store_true", help="send the files again and again")
     add("--rounds", type=options.whole(1), metavar="N", help="send the files N times")
     options.add_constellation(parser)
+    group = parser.add_argument_group("planner", "In place of constellation, layers and codes.")
+    planning.add_arguments(group, "the files' sizes, or equal with a pipe", required=False)
     symbol_rate.add_arguments(parser, "--sink", "--out-file")
 
 
@@ -73,7 +78,36 @@ class _Input:
                 return
 
 
+def _size(path: str) -> int | None:
+    status = os.stat(0 if path == "-" else path)
+    return max(status.st_size, 1) if stat.S_ISREG(status.st_mode) else None
+
+
+def _planned(args: argparse.Namespace) -> Mode:
+    given = [name for name in _MODE_FLAGS if vars(args)[name] is not None]
+    given += ["fec"] * (args.fec is not _FEC) + ["labeling"] * (args.labeling != "gray")
+    if given:
+        raise UsageError(
+            f"--esn0 chooses the whole mode. Drop it, or --{given[0].replace('_', '-')}."
+        )
+    if len(args.esn0) != len(args.inputs):
+        raise UsageError(
+            f"There are {len(args.inputs)} input(s) for {len(args.esn0)} receiver(s). "
+            "Give --esn0 a value for each input, such as 5,25."
+        )
+    sizes = list(filter(None, map(_size, args.inputs)))
+    found = planning.planned(args, sizes if len(sizes) == len(args.inputs) else None)
+    output.note(f"Sending with {planning.flags(found)}")
+    return Mode.checked(found.constellation, found.layers, found.fec)
+
+
 def _mode(args: argparse.Namespace) -> Mode:
+    if args.inputs.count("-") > 1:
+        raise UsageError("Standard input can feed only one layer. Use named pipes for the others.")
+    if args.esn0 is not None:
+        return _planned(args)
+    if args.weights is not None or args.margin is not None:
+        raise UsageError("--weights and --margin are for choosing a mode, so they need --esn0.")
     c = options.constellation(args)
     layers = args.layers or [c.bits_per_symbol]
     if len(layers) != len(args.inputs):
@@ -81,8 +115,6 @@ def _mode(args: argparse.Namespace) -> Mode:
             f"There are {len(args.inputs)} input(s) for {len(layers)} layer(s). "
             "Give --layers the bits of each input, such as 2,4."
         )
-    if args.inputs.count("-") > 1:
-        raise UsageError("Standard input can feed only one layer. Use named pipes for the others.")
     with options.usage():
         return Mode.checked(c, layers, options.items(args.fec))
 
