@@ -51,6 +51,11 @@ parameters:
     options: ['False', 'True']
     option_labels: ['No', 'Yes']
     hide: ${ 'part' if format == 'soft' else 'all' }
+-   id: length_tag
+    label: Length Tag Key
+    dtype: string
+    default: ''
+    hide: ${ 'none' if length_tag else 'part' }
 -   id: low_latency
     label: Low Latency
     dtype: bool
@@ -98,7 +103,7 @@ templates:
         % if str(format) == 'soft':
             noise_var=${noise_var}, method='${method}', dtype='${type}', scale=${scale},
         % endif
-            low_latency=${low_latency})
+            length_tag=${length_tag}, low_latency=${low_latency})
     callbacks:
     - set_constellation(${constellation})
     - set_noise_var(${noise_var})
@@ -127,6 +132,8 @@ documentation: |-
     Method: Max-Log is fast. Exact (log-MAP) weighs every point, and gains a little at low SNR.
 
     Variance Input: adds a float input with each symbol's own noise variance, as after an OFDM equaliser. Noise Variance should then be its typical value.
+
+    Length Tag Key: empty for a plain stream, or the key of a tagged stream, such as packet_len. Each packet of symbols then gives one packet a layer. If the Layer Modulator's tags arrive, each layer gets its own, and its length as sent. If not, as over the air, it keeps the zeros that filled it up.
 
     Low Latency: keep GNU Radio's small buffers. Less data waits in them, and the block is slower.
 

@@ -18,6 +18,11 @@ parameters:
     default: packed
     options: [words, bits, packed]
     option_labels: [Words, Bits, Packed Bytes]
+-   id: length_tag
+    label: Length Tag Key
+    dtype: string
+    default: ''
+    hide: ${ 'none' if length_tag else 'part' }
 -   id: low_latency
     label: Low Latency
     dtype: bool
@@ -49,7 +54,7 @@ asserts:
 templates:
     imports: from gnuradio import hqam
     make: |-
-        hqam.layer_modulator(${constellation}, (${layers}), '${format}', low_latency=${low_latency})
+        hqam.layer_modulator(${constellation}, (${layers}), '${format}', length_tag=${length_tag}, low_latency=${low_latency})
     callbacks:
     - set_constellation(${constellation})
 
@@ -67,6 +72,8 @@ documentation: |-
     Layers: the bits of each layer, strongest first. They add up to the bits of a symbol: 2, 4 for 64-QAM.
 
     Format: Packed Bytes has 8 bits a byte, as from a File Source. Bits has one, as the FEC blocks use. Words has a layer's bits of one symbol in each item. A layer of more than 8 bits beside others needs one of the first two.
+
+    Length Tag Key: empty for a plain stream, or the key of a tagged stream, such as packet_len. One packet from each layer then makes one packet of symbols, and the tag counts those. Zeros fill up the layers that need fewer symbols than the longest.
 
     Low Latency: keep GNU Radio's small buffers. Less data waits in them, and the block is slower.
 

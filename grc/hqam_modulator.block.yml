@@ -14,6 +14,11 @@ parameters:
     default: words
     options: [words, bits, packed]
     option_labels: [Words, Bits, Packed Bytes]
+-   id: length_tag
+    label: Length Tag Key
+    dtype: string
+    default: ''
+    hide: ${ 'none' if length_tag else 'part' }
 -   id: low_latency
     label: Low Latency
     dtype: bool
@@ -39,7 +44,7 @@ asserts:
 templates:
     imports: from gnuradio import hqam
     make: |-
-        hqam.modulator(${constellation}, '${format}', low_latency=${low_latency})
+        hqam.modulator(${constellation}, '${format}', length_tag=${length_tag}, low_latency=${low_latency})
     callbacks:
     - set_constellation(${constellation})
 
@@ -53,6 +58,8 @@ documentation: |-
     Constellation: the ID of an HQAM Constellation variable. It can change while the graph runs, if its order stays.
 
     Format: Words has a symbol an item (byte up to 256-QAM, short above), Bits a bit a byte, and Packed Bytes 8 bits a byte, highest first. A File Source gives Packed Bytes.
+
+    Length Tag Key: empty for a plain stream, or the key of a tagged stream, such as packet_len. Zeros then fill each packet's last symbol, and the tag counts symbols.
 
     Low Latency: keep GNU Radio's small buffers. Less data waits in them, and the block is slower.
 

@@ -41,6 +41,11 @@ parameters:
     options: ['False', 'True']
     option_labels: ['No', 'Yes']
     hide: part
+-   id: length_tag
+    label: Length Tag Key
+    dtype: string
+    default: ''
+    hide: ${ 'none' if length_tag else 'part' }
 -   id: low_latency
     label: Low Latency
     dtype: bool
@@ -77,7 +82,7 @@ templates:
     imports: from gnuradio import hqam
     make: |-
         hqam.soft_demodulator(${constellation}, ${noise_var}, method='${method}', dtype='${type}', scale=${scale},
-            low_latency=${low_latency})
+            length_tag=${length_tag}, low_latency=${low_latency})
     callbacks:
     - set_constellation(${constellation})
     - set_noise_var(${noise_var})
@@ -100,6 +105,8 @@ documentation: |-
     Method: Max-Log is fast. Exact (log-MAP) weighs every point, and gains a little at low SNR.
 
     Variance Input: adds a float input with each symbol's own noise variance, as after an OFDM equaliser. Noise Variance should then be its typical value.
+
+    Length Tag Key: empty for a plain stream, or the key of a tagged stream, such as packet_len. The tag then counts each packet's LLRs, with those of any padding.
 
     Low Latency: keep GNU Radio's small buffers. Less data waits in them, and the block is slower.
 

@@ -14,13 +14,21 @@ class demodulator(Demapper, gr.sync_block):
     Input: complex symbols at the constellation's scale.
     Output: data as "words", "bits" or "packed". Bits at the end of a stream that fill no byte are
     not output. A tag moves to the item that holds its symbol's first bit.
+
+    With `length_tag`, the key of a tagged stream, each packet gives the whole items that it holds,
+    and the tag counts them.
     """
 
     def __init__(
-        self, constellation: Constellation, format: str = "words", *, low_latency: bool = False
+        self,
+        constellation: Constellation,
+        format: str = "words",
+        *,
+        length_tag: str | None = None,
+        low_latency: bool = False,
     ) -> None:
         outlet = Outlet(checked(constellation).bits_per_symbol, format)
-        super().__init__(constellation, [np.complex64], [outlet], low_latency)
+        super().__init__(constellation, [np.complex64], [outlet], low_latency, length_tag)
 
     def process(
         self, constellation: Constellation, inputs: list[Array], port: int, out: Array

@@ -12,13 +12,22 @@ class gray_decoder(Demapper, gr.sync_block):
 
     Input: zig-zag words, from `sar_demodulator`.
     Output: data as "words", "bits" or "packed", as from `demodulator`.
+
+    `length_tag` is as for `demodulator`.
     """
 
     def __init__(
-        self, constellation: Constellation, format: str = "words", *, low_latency: bool = False
+        self,
+        constellation: Constellation,
+        format: str = "words",
+        *,
+        length_tag: str | None = None,
+        low_latency: bool = False,
     ) -> None:
         width = checked(constellation).bits_per_symbol
-        super().__init__(constellation, [word_dtype(width)], [Outlet(width, format)], low_latency)
+        super().__init__(
+            constellation, [word_dtype(width)], [Outlet(width, format)], low_latency, length_tag
+        )
 
     def process(
         self, constellation: Constellation, inputs: list[Array], port: int, out: Array

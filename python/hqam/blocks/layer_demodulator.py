@@ -20,6 +20,10 @@ class layer_demodulator(SoftDemapper, gr.basic_block):
 
     "soft" needs `noise_var`, and gives LLRs as `soft_demodulator` does. `scale="auto"` scales
     each layer on its own.
+
+    With `length_tag`, the key of a tagged stream, each packet of symbols gives one packet a layer.
+    If the tags of `layer_modulator` arrive, each layer gets its own, and its length as sent. If
+    not, as over the air, it keeps the zeros that filled it up.
     """
 
     def __init__(
@@ -32,6 +36,7 @@ class layer_demodulator(SoftDemapper, gr.basic_block):
         method: str = "maxlog",
         dtype: DTypeLike = np.float32,
         scale: float | str = 1.0,
+        length_tag: str | None = None,
         low_latency: bool = False,
     ) -> None:
         self._layers = layering.checked(layers, checked(constellation).bits_per_symbol)
@@ -43,6 +48,7 @@ class layer_demodulator(SoftDemapper, gr.basic_block):
             [np.complex64, np.float32] if self._soft else [np.complex64],
             [SoftOutlet(n, dtype) if self._soft else Outlet(n, format) for n in self._layers],
             low_latency,
+            length_tag,
         )
         self._soften(1.0 if noise_var is None else noise_var, method, scale)
 

@@ -16,6 +16,9 @@ class layer_modulator(Mapper, gr.basic_block):
     Inputs: one a layer, as "packed", "bits" or "words" of that layer's size. Each symbol takes
     bits from all of them, so the output ends with the first stream that does.
     Output: complex symbols.
+
+    With `length_tag`, the key of a tagged stream, one packet from each layer makes one packet of
+    symbols. Zeros fill up the layers that need fewer symbols than the longest.
     """
 
     def __init__(
@@ -24,10 +27,13 @@ class layer_modulator(Mapper, gr.basic_block):
         layers: ArrayLike,
         format: str = "packed",
         *,
+        length_tag: str | None = None,
         low_latency: bool = False,
     ) -> None:
         self._layers = layering.checked(layers, checked(constellation).bits_per_symbol)
-        super().__init__(constellation, [Inlet(size, format) for size in self._layers], low_latency)
+        super().__init__(
+            constellation, [Inlet(size, format) for size in self._layers], low_latency, length_tag
+        )
 
     def process(self, words: list[Words], symbols: Samples) -> None:
         c = self.constellation

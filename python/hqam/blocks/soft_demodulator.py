@@ -16,6 +16,9 @@ class soft_demodulator(SoftDemapper, gr.basic_block):
 
     `scale="auto"` brings their mean size to what gr-fec's decoders want, for noise of about
     `noise_var`.
+
+    With `length_tag`, the key of a tagged stream, the tag counts each packet's LLRs, with those of
+    any padding.
     """
 
     def __init__(
@@ -26,10 +29,13 @@ class soft_demodulator(SoftDemapper, gr.basic_block):
         method: str = "maxlog",
         dtype: DTypeLike = np.float32,
         scale: float | str = 1.0,
+        length_tag: str | None = None,
         low_latency: bool = False,
     ) -> None:
         outlet = SoftOutlet(checked(constellation).bits_per_symbol, dtype)
-        super().__init__(constellation, [np.complex64, np.float32], [outlet], low_latency)
+        super().__init__(
+            constellation, [np.complex64, np.float32], [outlet], low_latency, length_tag
+        )
         self._soften(noise_var, method, scale)
 
     def process(

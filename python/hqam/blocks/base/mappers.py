@@ -13,13 +13,14 @@ from ...constellation import Constellation
 from ...modem.arrays import Array, Samples, Words
 from .block import CALLED_PRODUCE
 from .constellation import WithConstellation
+from .packets import PacketDemapping, PacketMapping, checked_key
 from .ports import Inlet, Outlet
 
 
 class _Converter(WithConstellation):
-    def _take_over_tags(self, ports: Sequence[Inlet | Outlet]) -> None:
+    def _take_over_tags(self, ports: Sequence[Inlet | Outlet], tagged: bool) -> None:
         # The scheduler rounds to the nearest item, and knows only one rate for all ports.
-        self._moves_tags = any(port.item_bits != port.width for port in ports)
+        self._moves_tags = tagged or any(port.item_bits != port.width for port in ports)
         if self._moves_tags:
             self.set_tag_propagation_policy(gr.TPP_DONT)
 
@@ -39,7 +40,11 @@ class Mapper(_Converter):
     """Streams of data in, symbols out."""
 
     def __init__(
-        self, constellation: Constellation, inlets: list[Inlet], low_latency: bool
+        self,
+        constellation: Constellation,
+        inlets: list[Inlet],
+        low_latency: bool,
+        length_tag: str | None = None,
     ) -> None:
         super().__init__(
             [inlet.dtype for inlet in inlets],
@@ -49,7 +54,9 @@ class Mapper(_Converter):
         )
         self._inlets = inlets
         self._adopt(constellation)
-        self._take_over_tags(inlets)
+        key = checked_key(length_tag)
+        self._packets = PacketMapping(self, inlets, key) if key else None
+        self._take_over_tags(inlets, bool(key))
 
     def process(self, words: list[Words], symbols: Samples) -> None:
         raise NotImplementedError
@@ -57,11 +64,17 @@ class Mapper(_Converter):
     def _begin_stream(self) -> None:
         for inlet in self._inlets:
             inlet.restart()
+        if self._packets:
+            self._packets.restart()
 
     def forecast(self, noutput_items: int, ninputs: int) -> list[int]:
+        if self._packets:
+            return self._packets.items_needed()
         return [inlet.items_needed() for inlet in self._inlets]
 
     def general_work(self, inputs: list[Array], outputs: list[Array]) -> int:
+        if self._packets:
+            return self._packets.work(self, self.process, inputs, outputs[0])
         ports = list(zip(self._inlets, inputs, strict=True))
         count = min(len(outputs[0]), *(inlet.symbols_in(len(items)) for inlet, items in ports))
         for port, inlet in enumerate(self._inlets):
@@ -83,6 +96,7 @@ class Demapper(_Converter):
         inputs: Sequence[DTypeLike],
         outlets: list[Outlet],
         low_latency: bool,
+        length_tag: str | None = None,
     ) -> None:
         super().__init__(
             inputs,
@@ -95,7 +109,9 @@ class Demapper(_Converter):
         self._outlets = outlets
         self._backlog: list[Array] = []
         self._adopt(constellation)
-        self._take_over_tags(outlets)
+        key = checked_key(length_tag)
+        self._packets = PacketDemapping(self, outlets, key) if key else None
+        self._take_over_tags(outlets, bool(key))
 
     def process(
         self, constellation: Constellation, inputs: list[Array], port: int, out: Array
@@ -107,6 +123,8 @@ class Demapper(_Converter):
         self._backlog = []
         for outlet in self._outlets:
             outlet.restart()
+        if self._packets:
+            self._packets.restart()
 
     def forecast(self, noutput_items: int, ninputs: int) -> list[int]:
         return [0 if self._backlog else 1] * ninputs
@@ -115,14 +133,18 @@ class Demapper(_Converter):
         outlets = self._outlets[: len(outputs)]
         if not self._backlog:
             fitting = min(outlet.symbols_fitting(len(outputs[0])) for outlet in outlets)
-            if fitting:
-                count = min(fitting, *map(len, inputs))
+            count = min(max(fitting, 1), *map(len, inputs))
+            if self._packets:
+                process = partial(self.process, self.constellation)
+                inputs = [items[:count] for items in inputs]
+                self._backlog = self._packets.work(self, process, inputs, len(outputs))
+            elif fitting:
                 filled = [out[: o.item_of(count)] for o, out in zip(outlets, outputs, strict=True)]
                 self._convert(inputs, count, filled)
                 return self._produce(filled)
-            # There is less room than one symbol takes, so it leaves in pieces.
-            self._backlog = [np.empty(outlet.item_of(1), outlet.dtype) for outlet in outlets]
-            self._convert(inputs, 1, self._backlog)
+            else:  # There is less room than one symbol takes, so it leaves in pieces.
+                self._backlog = [np.empty(outlet.item_of(1), outlet.dtype) for outlet in outlets]
+                self._convert(inputs, 1, self._backlog)
         pieces = [items[: len(outputs[0])] for items in self._backlog]
         for out, piece in zip(outputs, pieces, strict=False):
             out[: len(piece)] = piece
