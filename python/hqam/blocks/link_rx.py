@@ -9,7 +9,7 @@ import numpy as np
 import pmt
 from gnuradio import gr
 
-from ..link.format import coding, header, packets
+from ..link.format import coding, header
 from ..link.rx.outputs import StreamLayer
 from ..link.rx.receiver import Receiver
 from ..link.rx.stages import Frame
@@ -155,13 +155,7 @@ class _PduLayer(StreamLayer):
 
     def __init__(self, layer: int, pdus: list[tuple[int, bytes]]) -> None:
         super().__init__(self._unpack, keep_bad=False, endless=True)
-        self._layer, self._pdus, self._deframer = layer, pdus, packets.Deframer()
+        self._layer, self._pdus = layer, pdus
 
     def _unpack(self, block: coding.Block, after_gap: bool) -> None:
-        assert self.share
-        if self.share.packets:
-            found = self._deframer.feed(block.data, after_gap)
-        else:
-            size = coding.block_bytes(self.share.fec)
-            found = [block.data[at : at + size] for at in range(0, len(block.data), size)]
-        self._pdus += [(self._layer, packet) for packet in found]
+        self._pdus += [(self._layer, packet) for packet in self.packets_in(block, after_gap)]

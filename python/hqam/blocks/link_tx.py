@@ -1,4 +1,5 @@
 import threading
+import time
 from collections.abc import Sequence
 from typing import Any
 
@@ -12,7 +13,7 @@ from ..io.radios.hackrf import HackRF
 from ..link.format import packets
 from ..link.format.mode import Mode
 from ..link.tx.backlog import Backlog
-from ..link.tx.transmitter import RMS, Transmitter
+from ..link.tx.transmitter import RMS, SHORT_GROUPS, Transmitter
 from ..modem import checks
 from ..modem.arrays import Array
 from .base.block import DONE, Block, handler, setting
@@ -20,6 +21,7 @@ from .base.constellation import checked, from_arguments
 
 _POLL_S = 0.01
 _MAX_PDU_BACKLOG = 1 << 24
+_WARN_EVERY_S = 1
 # Stored flowgraphs have this for a HackRF, from release 0.1.0's manual. It would lose their end.
 _SHORT_HACKRF_PADDING = 17 * 131_072
 
@@ -111,6 +113,7 @@ class _PduIntake(Block, gr.basic_block):
     def __init__(self, emitter: _Emitter, backlog: Backlog) -> None:
         super().__init__([], [], low_latency=True)
         self._emitter, self._backlog = emitter, backlog
+        self._dropped, self._quiet_until = 0, 0.0
         self._listen("pdu")
 
     @handler
@@ -118,7 +121,13 @@ class _PduIntake(Block, gr.basic_block):
         if not (pmt.is_pair(message) and pmt.is_u8vector(pmt.cdr(message))):
             raise ValueError("It is not a PDU of bytes.")
         if len(self._backlog) > _MAX_PDU_BACKLOG:
-            raise ValueError("PDUs come faster than their layer can send them.")
+            self._dropped += 1
+            if time.monotonic() < self._quiet_until:
+                return
+            self._quiet_until = time.monotonic() + _WARN_EVERY_S
+            raise ValueError(
+                f"PDUs come faster than their layer can send them: {self._dropped:,} so far."
+            )
         self._backlog.put(packets.framed(bytes(pmt.u8vector_elements(pmt.cdr(message)))))
         self._emitter.data_came.set()
 
@@ -150,6 +159,7 @@ class link_tx(gr.hier_block2):
         continuous: Send empty frames when there is no data, as a radio wants.
         padding: Zero samples after the end, since a radio drops what it holds when the run ends.
             A HackRF needs 20 * 131072, and gets that for 17 * 131072 too. A USRP needs 300000.
+        low_latency: Keep GNU Radio's small buffers, and frames as short as the load allows.
     """
 
     POWER = RMS**2
@@ -177,7 +187,13 @@ class link_tx(gr.hier_block2):
         padding = checks.whole(padding, "padding", 0)
         padding = HackRF.queued_samples if padding == _SHORT_HACKRF_PADDING else padding
         transmitter = Transmitter(
-            mode, backlogs, sps, offset=offset, continuous=continuous, padding=padding
+            mode,
+            backlogs,
+            sps,
+            offset=offset,
+            continuous=continuous,
+            padding=padding,
+            short_groups=SHORT_GROUPS if low_latency else None,
         )
         streams = kinds.count("stream")
         super().__init__(

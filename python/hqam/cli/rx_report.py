@@ -9,7 +9,17 @@ from . import output
 GAPS_SHOWN = 8
 
 
-def print_report(report: dict[str, Any], names: Sequence[str]) -> None:
+def _state(layer: dict[str, Any]) -> str:
+    if layer["whole"]:
+        return "whole"
+    if not layer["good_bytes"]:
+        return "nothing"
+    if layer["joined_at"] and not layer["missing_bytes"]:
+        return "joined late"
+    return "gaps" if layer["end_seen"] else "no end"
+
+
+def print_report(report: dict[str, Any], names: Sequence[str], rates: Sequence[str]) -> None:
     order = 2 ** len(report["i_gains"] + report["q_gains"])
     print(
         f"{report['frames']:,} frames of {order}-QAM; {report['bad_headers']:,} headers "
@@ -17,14 +27,21 @@ def print_report(report: dict[str, Any], names: Sequence[str]) -> None:
         f"{'locked' if report['locked'] else 'not locked'} at the end"
     )
     print(*signal_lines(report), "", sep="\n")
-    table = output.table("layer", "bits", "code", "good blocks", "lost", "bytes", "missing", "")
+    table = output.table(
+        "layer", "bits", "code", "good blocks", "lost", "good bytes", "missing", ""
+    )
     for number, layer in enumerate(report["layers"], 1):
         counts = (
-            f"{layer[key]:,}" for key in ("good_blocks", "lost_blocks", "bytes", "missing_bytes")
+            f"{layer[key]:,}"
+            for key in ("good_blocks", "lost_blocks", "good_bytes", "missing_bytes")
         )
-        state = "whole" if layer["whole"] else "gaps" if layer["end_seen"] else "no end"
-        table.add_row(str(number), str(layer["bits"] or "-"), layer["fec"] or "-", *counts, state)
+        table.add_row(
+            str(number), str(layer["bits"] or "-"), layer["fec"] or "-", *counts, _state(layer)
+        )
     output.print_table(table)
+    for number, rate in enumerate(rates, 1):
+        if rate:
+            print(f"Layer {number}: {rate}")
     for name, layer in zip(names, report["layers"], strict=True):
         if gaps := layer["gaps"]:
             listed = ", ".join(f"{start}-{end - 1}" for start, end in gaps[:GAPS_SHOWN])

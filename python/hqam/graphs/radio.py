@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ..blocks.base.block import BUFFER_SYMBOLS, DONE, gr
+from ..blocks.base.block import BUFFER_SYMBOLS, DONE, gr, widen_buffers
 from ..blocks.base.streams import Read, sink, source
 from ..io.radios.feed import Feed
 from ..io.radios.radio import Radio
@@ -17,14 +17,18 @@ from .run import TICK_S, run
 
 Tick = Callable[[], object] | None
 _NOTICED_LATE_S = 0.1
+_LOW_LATENCY_PIECE_S = 0.01  # A buffer holds two.
 
 
 class _Finished(Exception):
     """A source that gives nothing does not notice that its sink is done, so it must be stopped."""
 
 
-def transmit(radio: Radio, read: Read, tick: Tick = None) -> None:
-    """Put all that `read` gives on the air, or raise RadioError."""
+def transmit(radio: Radio, read: Read, tick: Tick = None, low_latency: bool = False) -> None:
+    """Put all that `read` gives on the air, or raise RadioError.
+
+    With `low_latency`, `read` is called only some 20 ms before the radio takes its samples.
+    """
     watch, feed = Watch(radio), Feed(read, radio.samp_rate_hz, radio.queued_samples)
 
     def give(out: Samples) -> int | None:
@@ -36,7 +40,9 @@ def transmit(radio: Radio, read: Read, tick: Tick = None) -> None:
             watch.extra_s = 2 * BUFFER_SYMBOLS / radio.samp_rate_hz
         return count
 
-    _run(radio, watch, [source(np.complex64, give), radio.block], tick)
+    first = source(np.complex64, give, low_latency)
+    widen_buffers(first, min(int(_LOW_LATENCY_PIECE_S * radio.samp_rate_hz), BUFFER_SYMBOLS))
+    _run(radio, watch, [first, radio.block], tick)
 
 
 def receive(

@@ -2,6 +2,7 @@
 
 import errno
 import fcntl
+import logging
 import os
 import select
 import stat
@@ -19,6 +20,8 @@ from .errors import UsageError
 
 STDOUT_NAMES = ("-", "/dev/stdout", "/dev/fd/1", "/proc/self/fd/1")
 POLL_S = 0.1  # how long a silent pipe can delay a stop
+
+log = logging.getLogger("gnuradio.hqam")
 
 
 def _widen_pipe(fd: int) -> None:
@@ -115,6 +118,25 @@ def is_stream(path: str) -> bool:
     return already_open or (os.path.exists(path) and not os.path.isfile(path))
 
 
+def is_stored(path: str) -> bool:
+    """Whether an output ends up in a file, also by redirection, so that nobody waits for it."""
+    if path in STDOUT_NAMES:
+        return stat.S_ISREG(os.fstat(sys.stdout.fileno()).st_mode)
+    return os.path.isfile(path) or not os.path.exists(path)
+
+
+def _open_stream(path: str, flags: int) -> int:
+    """Opening a named pipe waits for its reader, which would look like a hang."""
+    if Path(path).is_fifo():
+        with suppress(OSError):  # If not for want of a reader, it fails again below.
+            fd = os.open(path, flags | os.O_NONBLOCK)
+            os.set_blocking(fd, True)
+            return fd
+        if os.access(path, os.W_OK):
+            log.warning("Waiting for a program to read the pipe %s.", path)
+    return os.open(path, flags, 0o666)
+
+
 @contextmanager
 def writing(path: str) -> Iterator[Writer]:
     """Write to `path`. Only success replaces a file; else what was written stays beside it."""
@@ -124,7 +146,7 @@ def writing(path: str) -> Iterator[Writer]:
         yield Writer(sys.stdout.fileno(), "Standard output")
         return
     if is_stream(path):
-        with open(path, "ab", buffering=0) as device:
+        with open(path, "ab", buffering=0, opener=_open_stream) as device:
             yield Writer(device.fileno(), path)
         return
     target = Path(os.path.realpath(path))

@@ -51,7 +51,8 @@ def test_the_manuals_first_test_works_as_written(folder, repeat):
 )
 def test_a_short_file_is_all_on_the_air_when_tx_ends(flags, sps, offset):
     result = offline(f"tx --qam 16 --freq 915M --sink {flags} base.bin")
-    assert (result.returncode, len(said(result))) == (0, 1), result.stderr
+    assert (result.returncode, len(said(result))) == (0, 2), result.stderr
+    assert "2,001 bytes (100%)" in said(result)[1]
     assert receive(air(), 1, sps, offset=offset)[0] == [BASE]
 
 

@@ -17,8 +17,8 @@ Read = Callable[[Array], int | None]
 
 
 class source(Block, gr.sync_block):
-    def __init__(self, dtype: DTypeLike, read: Read) -> None:
-        super().__init__([], [dtype], low_latency=False)
+    def __init__(self, dtype: DTypeLike, read: Read, low_latency: bool = False) -> None:
+        super().__init__([], [dtype], low_latency=low_latency)
         self._read = read
 
     def general_work(self, inputs: list[Array], outputs: list[Array]) -> int:

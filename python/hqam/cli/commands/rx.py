@@ -1,31 +1,39 @@
-"""Receive layers from a radio or a recording, into files or pipes.
+"""Receive layers from a radio or a recording, into files, pipes or UDP datagrams.
 
-Exits with 3 if an output has gaps. In a file they are zeros; in a pipe they are left out.
+Exits with 3 if an output has gaps. In a file they are zeros; elsewhere they are left out.
 """
 
 import argparse
 import os
 import sys
+from collections.abc import Callable, Sequence
 from contextlib import ExitStack, redirect_stdout, suppress
+from functools import partial
 from typing import Any
 
 import numpy as np
 
-from ...io import files, recordings
+from ...io import files, recordings, udp
+from ...io.outputs import Output, open_output
 from ...io.radios.radio import Radio, RadioError
-from ...link.format import coding, header
+from ...link.format import header
 from ...link.rx.diagnosis import HOLES
-from ...link.rx.outputs import FileLayer, Layer, StreamLayer
+from ...link.rx.outputs import FileLayer, Layer
 from ...link.rx.receiver import Receiver
+from ...link.rx.summary import summary
 from ...modem.arrays import Samples
 from .. import air, options, output, rx_report, symbol_rate
+from ..streams.rates import Gauge, rate_text
+from ..streams.rx_layers import delivered_bytes, layer_for
 
 WITH_GAPS = 3
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("outputs", nargs="+", metavar="LAYER", help="strongest first; - is standard output")
+    about = "strongest first: a file, - for standard output, or udp://HOST:PORT to send to"
+    add("outputs", nargs="+", metavar="LAYER", help=about)
+    add("--ts", action="store_true", help="write only whole, good MPEG transport stream packets")
     add("--keep-bad", action="store_true", help="write blocks that fail their CRC, as decided")
     add("--duration", type=options.seconds, metavar="S", help="stop after S seconds of samples")
     add(
@@ -39,29 +47,38 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     symbol_rate.add_arguments(parser, "--source", "--in-file")
 
 
-class _Pipe(StreamLayer):
-    """A reader that goes away ends its own layer, and no other."""
+def _bit_rates(
+    receiver: Receiver, layers: Sequence[Layer], rates: symbol_rate.Rates
+) -> Callable[[bool], list[str]]:
+    """The result gives each layer's rate, recent or overall, beside what it can carry."""
+    unit = rates.samp_rate_hz or rates.sps  # samples a second, or a symbol
+    per_symbol = not rates.samp_rate_hz
 
-    def __init__(self, writer: files.Writer, keep_bad: bool) -> None:
-        super().__init__(self._send, keep_bad, endless=False)
-        self._writer = writer
-        self.closed = False
+    def air_time() -> float:
+        return receiver.samples / unit
 
-    def _send(self, block: coding.Block, after_gap: bool) -> None:
-        try:
-            self._writer.write(block.data)
-        except BrokenPipeError:
-            self.closed = True
+    gauges = [Gauge(partial(delivered_bytes, layer), air_time, per_symbol) for layer in layers]
 
-    @property
-    def finished(self) -> bool:
-        return self.closed or super().finished
+    def text(layer: Layer, gauge: Gauge, recent: bool) -> str:
+        if layer.capacity is None:
+            return ""
+        return f"{gauge.text(recent)} of {rate_text(layer.capacity * unit / rates.sps, per_symbol)}"
+
+    return lambda recent: [text(*each, recent) for each in zip(layers, gauges, strict=True)]
 
 
 def _listen(
-    args: argparse.Namespace, first: Any, receiver: Receiver, rates: symbol_rate.Rates
-) -> RadioError | None:
-    """`first` is a radio or a block. A radio's failure must wait until the outputs are whole."""
+    args: argparse.Namespace,
+    first: Any,
+    receiver: Receiver,
+    rates: symbol_rate.Rates,
+    outputs: Sequence[Output],
+    status: Callable[[], str],
+) -> tuple[bool, RadioError | None]:
+    """`first` is a radio or a block. Returns whether the user stopped it, and a radio's failure.
+
+    That failure must wait until the outputs are whole.
+    """
     from ...blocks.base.block import DONE
     from ...blocks.base.streams import sink
     from ...graphs.radio import receive
@@ -75,12 +92,15 @@ def _listen(
         left = left and left - used
         return DONE if receiver.finished or left == 0 else used
 
-    failure = None
+    def tick() -> None:
+        for out in outputs:
+            out.check()
+        if redraw:
+            redraw()
+
+    failure, stopped = None, True
     # Ctrl-C is the usual way to end a reception, so the outputs and the report still follow.
-    with (
-        suppress(KeyboardInterrupt),
-        output.live_status(lambda: receiver.report()["summary"]) as tick,
-    ):
+    with suppress(KeyboardInterrupt), output.live_status(status) as redraw:
         try:
             if isinstance(first, Radio):
                 receive(first, write, tick)
@@ -88,15 +108,50 @@ def _listen(
                 run_chain(first, sink(np.complex64, write), tick=tick)
         except RadioError as error:
             failure = error
+        stopped = left == 0
     if not receiver.finished and not receiver.busy:
-        receiver.flush()
-    return failure
+        if stopped and all(layer and layer.live for layer in receiver.layers):
+            receiver.feed(np.empty(0, np.complex64))  # The frame that is cut off is no loss.
+        else:
+            receiver.flush()
+    return stopped, failure
 
 
-def run(args: argparse.Namespace) -> int:
+def _check(args: argparse.Namespace) -> None:
     air.check(args)
     if len(args.outputs) > header.MAX_LAYERS:
         raise options.UsageError("A signal has at most 4 layers. Give fewer outputs.")
+    addresses = [udp.parsed(name, listening=False) for name in args.outputs if udp.is_address(name)]
+    if args.keep_bad and (args.ts or addresses):
+        what = "--ts" if args.ts else "A UDP output"
+        raise options.UsageError(f"{what} gives only good packets, so drop --keep-bad.")
+
+
+def _remark(outputs: Sequence[Output], layers: Sequence[Layer], ts: bool) -> None:
+    """Say where an output does not hold what its layer brought."""
+    for number, (out, layer) in enumerate(zip(outputs, layers, strict=True), 1):
+        if out.dropped:
+            output.note(f"{out.dropped:,} datagram(s) could not be sent to {out.name}.")
+        if layer.share and layer.share.packets and not layer.live:
+            output.note(
+                f"Layer {number} carries packets, so {out.name} has their framing too. "
+                "To get them bare, give udp://HOST:PORT, or --ts for a transport stream."
+            )
+        if ts and layer.good_bytes and not (out.bytes_written or out.closed or out.dropped):
+            raise ValueError(
+                f"No transport stream packet was found in the {layer.good_bytes:,} good bytes of "
+                f"layer {number}. If it carries other data, drop --ts."
+            )
+
+
+def _is_complete(out: Output, layer: Layer, stopped: bool) -> bool:
+    """A live stream may be joined late and left early."""
+    left_early = layer.live and stopped and layer.share is not None
+    return out.closed or ((layer.end_seen or left_early) and not layer.missing_bytes)
+
+
+def run(args: argparse.Namespace) -> int:
+    _check(args)
     inputs = recordings.files_of(args.file, args.iq_format) if args.kind == "file" else []
     files.check_distinct(inputs, args.outputs)
     from ...blocks.base.streams import source
@@ -113,21 +168,21 @@ def run(args: argparse.Namespace) -> int:
         raise options.UsageError("--duration must be above 0, and needs --samp-rate.")
 
     with ExitStack() as stack:
-        writers = [stack.enter_context(files.writing(path)) for path in args.outputs]
-        layers: list[Layer] = [
-            FileLayer(writer.write_at, args.keep_bad, args.max_gap)
-            if writer.is_file
-            else _Pipe(writer, args.keep_bad)
-            for writer in writers
-        ]
+        outputs = [stack.enter_context(open_output(name)) for name in args.outputs]
+        layers = [layer_for(out, args.keep_bad, args.ts, args.max_gap) for out in outputs]
         receiver = Receiver(rates.sps, layers, offset=rates.offset, samp_rate_hz=rates.samp_rate_hz)
-        failure = _listen(args, first, receiver, rates)
+        bit_rates = _bit_rates(receiver, layers, rates)
+
+        def status() -> str:
+            return summary(receiver.report(), [rate and f", {rate}" for rate in bit_rates(True)])
+
+        stopped, failure = _listen(args, first, receiver, rates, outputs, status)
         if recording:
             recording.check_not_empty()
-        for writer, layer in zip(writers, layers, strict=True):
-            writer.keep = layer.share is not None
-            if writer.is_file:
-                os.ftruncate(writer.fd, layer.end)
+        for out, layer in zip(outputs, layers, strict=True):
+            if out.file and isinstance(layer, FileLayer):
+                out.file.keep = layer.share is not None
+                os.ftruncate(out.file.fd, layer.end)
 
     report = receiver.report()
     on_stdout = any(path in files.STDOUT_NAMES for path in args.outputs)
@@ -135,18 +190,19 @@ def run(args: argparse.Namespace) -> int:
         if args.json:
             output.print_json(report)
         elif report["frames"]:
-            rx_report.print_report(report, args.outputs)
+            rx_report.print_report(report, args.outputs, bit_rates(False))
         sys.stdout.flush()
     if failure:
         raise failure
     if not report["frames"]:
         doubt = recording.doubt if recording else ""
         raise ValueError(f"Nothing was received. {report['problem']} {doubt}".rstrip())
-    results = zip(layers, report["layers"], strict=True)
-    if all(result["whole"] or getattr(layer, "closed", False) for layer, result in results):
-        return 0
+    _remark(outputs, layers, args.ts)
+    if all(map(partial(_is_complete, stopped=stopped), outputs, layers)):
+        return WITH_GAPS * any(out.dropped for out in outputs)
     problem = report["problem"]
-    if problem in (None, HOLES) and not all(layer.end_seen for layer in layers):
+    ended = all(layer.end_seen or (layer.live and stopped) for layer in layers)
+    if problem in (None, HOLES) and not ended:
         problem = (recording and recording.cut_off) or "The samples ended before the transmission."
     elif recording and recording.cut_off:
         problem = f"{problem} {recording.cut_off}"

@@ -1,84 +1,50 @@
-"""Send files or pipes, one a layer, to a radio or a recording."""
+"""Send files, pipes or UDP datagrams, one a layer, to a radio or a recording."""
 
 import argparse
 import math
 import os
-import select
 import stat
-import zlib
 from contextlib import ExitStack
 from functools import partial
 
 import numpy as np
 
-from ...io import files, recordings
+from ...io import files, inputs, recordings, udp
 from ...io.errors import UsageError
+from ...link.format import frame, packets
 from ...link.format.mode import Mode
-from ...link.tx.backlog import Backlog
-from ...link.tx.transmitter import Transmitter
+from ...link.tx.transmitter import SHORT_GROUPS, Transmitter, data_bits_per_symbol
 from ...modem.arrays import Samples
-from .. import air, options, output, planning, symbol_rate
+from .. import air, options, output, planning, radio, symbol_rate
+from ..streams.sending import Load, sending
+from ..streams.tx_layers import Feeder
 
-_POLL_S = 0.01
+_SHORT_FRAME_S = 0.01  # At high symbol rates, shorter frames would only cost time.
 _FEC = "1/2"  # A typed one is another object.
 _MODE_FLAGS = ("qam", "i_gains", "q_gains", "stretch", "alpha", "layers")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("inputs", nargs="+", metavar="LAYER", help="strongest first; - is standard input")
+    about = "strongest first: a file, - for standard input, or udp://HOST:PORT to listen on"
+    add("inputs", nargs="+", metavar="LAYER", help=about)
     options.add_layers(parser, required=False)
     about = "none, 1/2 (default), 2/3, 3/4, 5/6, or the stronger ldpc-1/5 to ldpc-0.92"
     add("--fec", default=_FEC, metavar="1/2,ldpc-0.7", help=about)
     add("--repeat", action="store_true", help="send the files again and again")
     add("--rounds", type=options.whole(1), metavar="N", help="send the files N times")
+    about = "short frames and buffers; default: if a pipe or UDP feeds a radio or a pipe"
+    add("--low-latency", action=argparse.BooleanOptionalAction, help=about)
+    add("--bit-rates", action="store_true", help="only print the bits a second of each layer")
     options.add_constellation(parser)
     group = parser.add_argument_group("planner", "In place of constellation, layers and codes.")
     planning.add_arguments(group, "the files' sizes, or equal with a pipe", required=False)
     symbol_rate.add_arguments(parser, "--sink", "--out-file")
 
 
-class _Input:
-    """Keeps one layer's backlog filled from a file or pipe, without ever waiting for it."""
-
-    def __init__(self, path: str, rounds: float) -> None:
-        self.reader = files.Reader(path, wait_s=0)
-        is_file = stat.S_ISREG(os.fstat(self.reader.fd).st_mode)
-        if rounds > 1 and not is_file:
-            raise UsageError(f"{self.reader.name} is not a file, so it cannot be repeated.")
-        self._start = os.lseek(self.reader.fd, 0, os.SEEK_CUR) if is_file else 0
-        self._rounds_left = rounds - 1
-        self._stamp = self._modified()
-        self.backlog = Backlog(stream=self._name_by_content() if is_file else 0)
-
-    def _modified(self) -> int:
-        return os.fstat(self.reader.fd).st_mtime_ns
-
-    def _name_by_content(self) -> int:
-        crc, at = 0, self._start
-        while piece := os.pread(self.reader.fd, 1 << 20, at):
-            crc, at = zlib.crc32(piece, crc), at + len(piece)
-        return crc % 0xFFFF + 1
-
-    def refill(self) -> None:
-        if self.backlog.end_sent and self._rounds_left:
-            if self._modified() != self._stamp:
-                raise ValueError(f"{self.reader.name} has changed, so its rounds would not match.")
-            self._rounds_left -= 1
-            os.lseek(self.reader.fd, self._start, os.SEEK_SET)
-            self.backlog.restart()
-        while self.backlog.room and not self.backlog.ended:
-            piece = np.empty(self.backlog.room, np.uint8)
-            count = self.reader.read(piece)
-            if count is None:
-                self.backlog.end()
-            elif count:
-                self.backlog.put(piece[:count].tobytes())
-            else:
-                return
-
-
 def _size(path: str) -> int | None:
+    if udp.is_address(path):
+        return None
     status = os.stat(0 if path == "-" else path)
     return max(status.st_size, 1) if stat.S_ISREG(status.st_mode) else None
 
@@ -119,46 +85,96 @@ def _mode(args: argparse.Namespace) -> Mode:
         return Mode.checked(c, layers, options.items(args.fec))
 
 
+def _short_groups(args: argparse.Namespace, sym_rate_hz: float | None) -> int | None:
+    """None unless the latency is to be low."""
+    wanted = args.low_latency
+    if wanted is None:
+        is_live = None in map(_size, args.inputs)
+        wanted = is_live and (args.kind != "file" or not files.is_stored(args.file))
+    groups = int(_SHORT_FRAME_S * (sym_rate_hz or 0) / frame.PAYLOAD_GROUP)
+    return max(groups, SHORT_GROUPS) if wanted else None
+
+
+def _capacities(args: argparse.Namespace, mode: Mode, sym_rate_hz: float | None) -> list[float]:
+    """In bits a second, or a symbol if the rate is unknown."""
+    framed = list(map(udp.is_address, args.inputs))
+    rates = data_bits_per_symbol(mode, _short_groups(args, sym_rate_hz), framed)
+    return [
+        rate * (sym_rate_hz or 1) * (packets.EFFICIENCY if is_framed else 1)
+        for rate, is_framed in zip(rates, framed, strict=True)
+    ]
+
+
+def _sym_rate_hz(rates: symbol_rate.Rates) -> float | None:
+    return rates.samp_rate_hz and rates.samp_rate_hz / rates.sps
+
+
+def _print_bit_rates(args: argparse.Namespace, mode: Mode) -> None:
+    air.check_positive(args, "sym_rate")
+    default_hz = None if args.kind == "file" else radio.DEFAULT_SAMP_RATE_HZ
+    sym_rate_hz = args.sym_rate or _sym_rate_hz(symbol_rate.rates(args, default_hz))
+    if not sym_rate_hz:
+        raise UsageError("Bit rates follow from the symbol rate. Give --sym-rate.")
+    print(*map(math.floor, _capacities(args, mode, sym_rate_hz)), sep="\n")
+
+
 def run(args: argparse.Namespace) -> None:
     mode, rounds = _mode(args), args.rounds or (math.inf if args.repeat else 1)
     air.check(args)
+    for name in filter(udp.is_address, args.inputs):
+        udp.parsed(name, listening=True)
+    if args.bit_rates:
+        return _print_bit_rates(args, mode)
     if args.kind == "file":
         files.check_distinct(args.inputs, recordings.files_of(args.file, args.iq_format))
         if rounds == math.inf and not files.is_stream(args.file):
             raise UsageError("--repeat never ends, and would fill the disk. Give --rounds N.")
-    inputs = [_Input(path, rounds) for path in args.inputs]
+    sources = [inputs.open_input(name, rounds) for name in args.inputs]
+    _send(args, mode, list(map(Feeder, sources, mode.capacities)))
+
+
+def _send(args: argparse.Namespace, mode: Mode, feeders: list[Feeder]) -> None:
     from ...blocks.base.streams import sink, source
     from ...graphs.radio import transmit
     from ...graphs.run import run_chain
 
     def read(out: Samples) -> int | None:
-        for each in inputs:
+        for each in feeders:
             each.refill()
         count = transmitter.read(out)
         if count == 0:
-            hungry = [
-                each.reader.fd for each in inputs if each.backlog.room and not each.backlog.ended
-            ]
-            select.select(hungry, [], [], _POLL_S)
+            inputs.wait_for(each.source for each in feeders if each.hungry)
         return count
 
     with ExitStack() as stack:
-        if args.kind == "file":
-            rates = symbol_rate.rates(args)
-            recording = air.write_recording(args, rates.samp_rate_hz)
-            last = sink(np.complex64, stack.enter_context(recording))
-            send = partial(run_chain, source(np.complex64, read), last)
-        else:
-            radio, rates = symbol_rate.open_radio(args, transmit=True)
-            send = partial(transmit, radio, read)
-        backlogs = [each.backlog for each in inputs]
         on_air = args.kind != "file"
-        transmitter = Transmitter(mode, backlogs, rates.sps, offset=rates.offset, continuous=on_air)
+        if on_air:
+            device, rates = symbol_rate.open_radio(args, transmit=True)
+        else:
+            rates = symbol_rate.rates(args)
+        sym_rate_hz = _sym_rate_hz(rates)
+        short_groups = _short_groups(args, sym_rate_hz)
+        if on_air:
+            send = partial(transmit, device, read, low_latency=bool(short_groups))
+        else:
+            recording = stack.enter_context(air.write_recording(args, rates.samp_rate_hz))
+            send = partial(run_chain, source(np.complex64, read), sink(np.complex64, recording))
+        transmitter = Transmitter(
+            mode,
+            [each.backlog for each in feeders],
+            rates.sps,
+            offset=rates.offset,
+            continuous=on_air,
+            short_groups=short_groups,
+        )
+        capacities = _capacities(args, mode, sym_rate_hz)
+        loads = [
+            Load(f"Layer {index + 1}", each.source, each.bytes_sent, capacities[index])
+            for index, each in enumerate(feeders)
+        ]
 
-        def status() -> str:
-            sizes = " + ".join(f"{each.reader.bytes_read:,}" for each in inputs)
-            return f"{transmitter.frames:,} frames, {sizes} bytes"
+        def air_time() -> float:
+            return transmitter.samples / (rates.samp_rate_hz or rates.sps)
 
-        # In a pipeline, the terminal is the receiver's.
-        with output.live_status(status, shown=args.file not in files.STDOUT_NAMES) as tick:
+        with sending(loads, air_time, not sym_rate_hz, args.file) as tick:
             send(tick=tick)

@@ -49,8 +49,22 @@ class Mode(NamedTuple):
     @property
     def capacities(self) -> list[int]:
         """The bytes of each layer that fill a frame."""
-        groups = self.layout.full_groups
+        return self.capacities_in(self.layout.full_groups)
+
+    def capacities_in(self, groups: int) -> list[int]:
+        """Each layer's bytes that fit in so many groups, or in a full frame if that is less."""
+        groups = min(groups, self.layout.full_groups)
         return [coding.capacity(*each, groups) for each in zip(self.layers, self.fec, strict=True)]
+
+    def groups_for(self, lengths: Sequence[int], least: int = 0) -> int:
+        """The size of the frame for so many bytes of each layer."""
+        wanted = map(coding.groups_wanted, self.layers, self.fec, lengths)
+        return min(max(least, *wanted), self.layout.full_groups)
+
+    def bits_per_symbol_with(self, lengths: Sequence[int]) -> list[float]:
+        """What each layer carries in frames of so many bytes, with all overhead counted."""
+        symbols = self.layout.length(self.groups_for(lengths))
+        return [8 * size / symbols for size in lengths]
 
     @property
     def data_bits_per_symbol(self) -> list[float]:

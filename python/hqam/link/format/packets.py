@@ -1,6 +1,8 @@
 """Packets on a layer's stream of bytes, framed as in SLIP, so that a gap costs only those in it."""
 
 MAX_BYTES = 1 << 20
+# The share of a layer that framing leaves to packets of 1,316 random bytes, as video has them.
+EFFICIENCY = 0.99
 _END, _ESCAPE = b"\xc0", b"\xdb"
 # Starts each packet, so that an empty one is not taken for the space between two.
 _MARK = b"\x00"

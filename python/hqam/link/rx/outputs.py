@@ -8,7 +8,8 @@ from itertools import groupby
 from operator import attrgetter
 from typing import Any
 
-from ..format import coding
+from ..format import coding, packets
+from ..format.frame import Layout
 from ..format.header import Share, Unusable
 from .stages import Frame
 
@@ -16,13 +17,27 @@ Gap = tuple[int, int]  # the first byte, and the one after the last
 MAX_GAPS_LISTED = 1000
 
 
+def _capacity(share: Share, layout: Layout) -> float | None:
+    if share.fec == "unknown":
+        return None
+    size = coding.capacity(share.bits, share.fec, layout.full_groups)
+    return (
+        8 * size / layout.length(layout.full_groups) * (packets.EFFICIENCY if share.packets else 1)
+    )
+
+
 class Layer:
     """Counts a layer's blocks. A subclass puts them somewhere."""
+
+    live = False  # Whether what came before the first frame is no loss.
 
     def __init__(self, keep_bad: bool) -> None:
         self._keep_bad = keep_bad
         self.share: Share | None = None  # the latest
         self.good = self.lost = 0
+        self.good_bytes = 0
+        self.capacity: float | None = None  # data bits a symbol, in full frames
+        self.joined_at = 0  # the first byte that counts
         self.end = 0  # of the stream, as far as is known
         self.end_seen = False
 
@@ -31,10 +46,11 @@ class Layer:
         share = frame.header.shares[index]
         if not self._accepts(share):
             return
-        skipped = share.position - (self.share.position + self.share.length if self.share else 0)
+        expected = self.share.position + self.share.length if self.share else self.joined_at
+        skipped = share.position - expected
         if share.fec != "unknown" and skipped > 0:
             self.lost -= -skipped // coding.block_bytes(share.fec)
-        self.share = share
+        self.share, self.capacity = share, _capacity(share, frame.header.layout)
         for good, group in groupby(frame.blocks(index), attrgetter("good")):
             blocks = list(group)
             if good:
@@ -81,10 +97,13 @@ class Layer:
             "good_blocks": self.good,
             "lost_blocks": self.lost,
             "bytes": self.end,
+            "good_bytes": self.good_bytes,
             "missing_bytes": self.missing_bytes,
             "gaps": [list(gap) for gap in self.gaps()],
             "end_seen": self.end_seen,
-            "whole": self.end_seen and not self.missing_bytes,
+            "whole": self.end_seen and not self.missing_bytes and not self.joined_at,
+            "joined_at": self.joined_at,
+            "capacity_bits_per_symbol": self.capacity,
         }
 
 
@@ -100,7 +119,6 @@ class FileLayer(Layer):
         super().__init__(keep_bad)
         self._write_at, self._max_jump = write_at, max_jump
         self._edges = array("q")  # the start and end of each run of good bytes
-        self._good_bytes = 0
 
     def _accepts(self, share: Share) -> bool:
         if share.position > self.end + self._max_jump:
@@ -126,7 +144,7 @@ class FileLayer(Layer):
         start, end = block.position, block.position + len(block.data)
         for a, b in self._missing(start, end):
             self._write_at(a, block.data[a - start : b - start])
-            self._good_bytes += (b - a) * block.good
+            self.good_bytes += (b - a) * block.good
         if block.good:
             low, high = bisect_left(self._edges, start), bisect_right(self._edges, end)
             self._edges[low:high] = array("q", [start][low % 2 :] + [end][high % 2 :])
@@ -136,7 +154,7 @@ class FileLayer(Layer):
 
     @property
     def missing_bytes(self) -> int:
-        return self.end - self._good_bytes
+        return self.end - self.good_bytes
 
     @property
     def finished(self) -> bool:
@@ -147,14 +165,19 @@ class StreamLayer(Layer):
     """Blocks go out in order, and lost ones are left out.
 
     `write` gets each run of blocks, and whether it follows a gap. With `endless`, a new stream may
-    follow.
+    follow. With `live`, a stream starts where it is joined.
     """
 
     def __init__(
-        self, write: Callable[[coding.Block, bool], object], keep_bad: bool, endless: bool
+        self,
+        write: Callable[[coding.Block, bool], object],
+        keep_bad: bool,
+        endless: bool,
+        live: bool = False,
     ) -> None:
         super().__init__(keep_bad)
-        self._write, self._endless = write, endless
+        self._write, self._endless, self.live = write, endless, live
+        self._deframer = packets.Deframer()
         self._gaps: deque[Gap] = deque(maxlen=MAX_GAPS_LISTED)
         self._missing_bytes = 0
         self._accounted = 0  # for all bytes before this
@@ -170,6 +193,9 @@ class StreamLayer(Layer):
         if not self._follows(share):
             self.share, self.end, self.end_seen = None, 0, False
             self._accounted, self._broken = 0, True
+        if self.live and not self.share:
+            self.joined_at = self._accounted = share.position
+            self._broken |= share.position > 0
         return True
 
     def _skip_to(self, position: int) -> None:
@@ -184,6 +210,15 @@ class StreamLayer(Layer):
         self._skip_to(block.position if block.good else end)
         self._write(block, self._broken)
         self._accounted, self._broken = end, not block.good
+        self.good_bytes += len(block.data) * block.good
+
+    def packets_in(self, block: coding.Block, after_gap: bool) -> list[bytes]:
+        """For `write`: the packets that were sent. Of a stream of bytes, each block is one."""
+        assert self.share
+        if self.share.packets:
+            return self._deframer.feed(block.data, after_gap)
+        size = coding.block_bytes(self.share.fec)
+        return [block.data[at : at + size] for at in range(0, len(block.data), size)]
 
     def gaps(self) -> list[Gap]:
         return list(self._gaps)

@@ -82,6 +82,10 @@ class Receiver:
         self._take(self._stages.flush())
 
     @property
+    def samples(self) -> int:
+        return self._stages.front_end.samples
+
+    @property
     def locked(self) -> bool:
         layout = self._latest.header.layout if self._latest else frame.FORMAT_1
         return self._stages.symbols_since_frame < 2.5 * layout.length(layout.full_groups)

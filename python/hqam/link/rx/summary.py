@@ -1,5 +1,6 @@
 """The receiver's report in a few lines, for people."""
 
+from collections.abc import Sequence
 from typing import Any
 
 
@@ -16,12 +17,13 @@ def signal_lines(report: dict[str, Any]) -> list[str]:
     ]
 
 
-def summary(report: dict[str, Any]) -> str:
+def summary(report: dict[str, Any], layer_notes: Sequence[str] = ()) -> str:
     lines = [f"{'Locked' if report['locked'] else 'Not locked'}, {report['frames']:,} frames"]
     if report["frames"]:
         lines += signal_lines(report)
         lines += [
             f"Layer {number}: {layer['good_blocks']:,} good blocks, {layer['lost_blocks']:,} lost"
+            + (layer_notes[number - 1] if layer_notes else "")
             for number, layer in enumerate(report["layers"], 1)
             if layer
         ]

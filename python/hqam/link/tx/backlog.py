@@ -13,11 +13,12 @@ BACKLOG_BYTES = 1 << 19
 class Backlog:
     """One layer's bytes that wait for a frame. One thread puts, and another takes."""
 
-    def __init__(self, packets: bool = False, stream: int = 0) -> None:
-        self._packets, self._stream = packets, stream
+    def __init__(self, packets: bool = False, stream: int = 0, size: int = BACKLOG_BYTES) -> None:
+        self.packets, self._stream, self._size = packets, stream, size
         self._mutex = threading.Lock()
         self._bytes = bytearray()
         self._position = 0
+        self.bytes_taken = 0  # in all rounds
         self.ended = False
         self.end_sent = False
         self.waiting_since = np.inf
@@ -27,7 +28,7 @@ class Backlog:
 
     @property
     def room(self) -> int:
-        return max(0, BACKLOG_BYTES - len(self))
+        return max(0, self._size - len(self))
 
     def put(self, data: bytes) -> None:
         with self._mutex:
@@ -51,5 +52,6 @@ class Backlog:
             self.end_sent = self.ended and not self._bytes
             self.waiting_since = time.monotonic() if self._bytes else np.inf
             self._position += len(data)
+            self.bytes_taken += len(data)
             start = self._position - len(data)
-            return Chunk(data, start, self.end_sent, self._packets, self._stream)
+            return Chunk(data, start, self.end_sent, self.packets, self._stream)

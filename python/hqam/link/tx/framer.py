@@ -23,8 +23,10 @@ class Chunk(NamedTuple):
     stream: int = 0
 
 
-def frame_symbols(mode: Mode, chunks: Sequence[Chunk], number: int, full: bool = False) -> Samples:
-    """A frame, which is no longer than its data needs unless it is to be `full`."""
+def frame_symbols(
+    mode: Mode, chunks: Sequence[Chunk], number: int, least_groups: int = 0
+) -> Samples:
+    """A frame, which is as long as its data needs or as `least_groups`, up to a full one."""
     shares = tuple(
         header.Share(bits, fec, each.last, each.packets, each.stream, each.position, len(each.data))
         for bits, fec, each in zip(mode.layers, mode.fec, chunks, strict=True)
@@ -32,8 +34,7 @@ def frame_symbols(mode: Mode, chunks: Sequence[Chunk], number: int, full: bool =
     if any(share.position + share.length > header.MAX_POSITION for share in shares):
         raise ValueError("A layer has reached 2^40 bytes, the most that one stream can hold.")
     layout = mode.layout
-    wanted = max(coding.groups_wanted(share.bits, share.fec, share.length) for share in shares)
-    groups = layout.full_groups if full else min(wanted, layout.full_groups)
+    groups = mode.groups_for([share.length for share in shares], least_groups)
     payload = np.empty(groups * frame.PAYLOAD_GROUP, np.complex64)
     words = [
         coding.codec(layer, share.fec, number, share.position, share.length).encode(

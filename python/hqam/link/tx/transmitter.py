@@ -18,6 +18,29 @@ RMS = 0.3
 TAIL_SYMBOLS = 128
 START_WAIT_S = 0.2  # for all layers to fill the first frame
 MAX_WAIT_S = 0.05  # for data that fills no frame
+LOW_LATENCY_WAIT_S = 0.005
+# The payload of an idle frame at low latency. Shorter ones would cost both ends much more time.
+SHORT_GROUPS = 32
+
+
+def frame_bytes(mode: Mode, short_groups: int | None, packet_bytes: list[int | None]) -> list[int]:
+    """The most of each layer that goes into a frame. `packet_bytes` has None for a stream.
+
+    At low latency a stream, which may never run dry, must not make packets wait for long frames.
+    """
+    if short_groups is None or all(each is None for each in packet_bytes):
+        return mode.capacities
+    # Each layer still needs room for a block.
+    return mode.capacities_in(mode.groups_for([n or 1 for n in packet_bytes], 2 * short_groups))
+
+
+def data_bits_per_symbol(mode: Mode, short_groups: int | None, packets: list[bool]) -> list[float]:
+    """What each layer is sure to carry, given which of them have packets."""
+    sizes = frame_bytes(mode, short_groups, [0 if each else None for each in packets])
+    if sizes == mode.capacities:
+        return mode.data_bits_per_symbol
+    rates = zip(packets, mode.data_bits_per_symbol, mode.bits_per_symbol_with(sizes), strict=True)
+    return [full if has_packets else min(short, full) for has_packets, full, short in rates]
 
 
 class Transmitter:
@@ -25,8 +48,9 @@ class Transmitter:
 
     Args:
         offset: Where to put the signal, in symbol rates from the centre.
-        continuous: Send whole frames without a pause, empty if need be, as a radio wants.
+        continuous: Send frames without a pause, empty if need be, as a radio wants.
         padding: Zero samples after the end, for a radio that sends only whole buffers.
+        short_groups: For low latency. Frames then start at this size, and grow with the load.
     """
 
     def __init__(
@@ -38,10 +62,12 @@ class Transmitter:
         offset: float = 0,
         continuous: bool = False,
         padding: int = 0,
+        short_groups: int | None = None,
     ) -> None:
         self.mode = mode  # May be replaced at any time, by one with as many layers.
         self.backlogs = backlogs
-        self.frames = 0
+        self.frames = self.samples = 0
+        self._short_groups = short_groups
         self._sps = pulses.checked_sps(sps)
         self._shape = pulses.shaper(sps)
         self._shift = Shifter(offset / sps) if pulses.checked_offset(offset, sps) else None
@@ -73,6 +99,7 @@ class Transmitter:
                 self._samples = self._shift(self._samples)
         count = min(len(out), len(self._samples))
         out[:count], self._samples = self._samples[:count], self._samples[count:]
+        self.samples += count
         return count
 
     def _pad(self, out: Samples) -> int | None:
@@ -86,10 +113,14 @@ class Transmitter:
         if not self._closed and self._frame_is_due(mode):
             # One more header repeats the streams' lengths, in case the last frame is lost.
             self._closed = all(backlog.end_sent for backlog in self.backlogs)
-            chunks = list(map(Backlog.take, self.backlogs, mode.capacities))
+            waiting = [len(b) if b.packets and not b.end_sent else None for b in self.backlogs]
+            sizes = frame_bytes(mode, self._short_groups, waiting)
+            chunks = list(map(Backlog.take, self.backlogs, sizes))
             number, self.frames = self.frames % header.FRAME_NUMBERS, self.frames + 1
             self._in_burst = True
-            return frame_symbols(mode, chunks, number, self._continuous and not self._closed)
+            filled = self._continuous and not self._closed
+            least = (self._short_groups or mode.layout.full_groups) * filled
+            return frame_symbols(mode, chunks, number, least)
         silence, self._in_burst = TAIL_SYMBOLS * self._in_burst, False
         return np.zeros(silence, np.complex64)
 
@@ -101,5 +132,6 @@ class Transmitter:
             return True
         if not self.frames and now < self._started + START_WAIT_S:
             return False
-        overdue = any(now > backlog.waiting_since + MAX_WAIT_S for backlog in self.backlogs)
+        wait_s = LOW_LATENCY_WAIT_S if self._short_groups else MAX_WAIT_S
+        overdue = any(now > backlog.waiting_since + wait_s for backlog in self.backlogs)
         return self._continuous or any(full) or overdue

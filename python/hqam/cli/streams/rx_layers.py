@@ -1,0 +1,54 @@
+"""From the link's layers to the outputs of `hqam rx`."""
+
+from ...io.outputs import Output
+from ...io.transport import PacketFinder
+from ...link.format import coding
+from ...link.rx.outputs import FileLayer, Layer, StreamLayer
+
+
+class Relay(StreamLayer):
+    """Passes a layer on as it comes: as bytes, as datagrams or as transport stream packets.
+
+    Packets stand alone, so for them it is no loss to join a stream late.
+    """
+
+    def __init__(self, output: Output, keep_bad: bool, ts: bool) -> None:
+        super().__init__(self._send, keep_bad, endless=False, live=ts or not output.file)
+        self.output = output
+        self._finder = PacketFinder() if ts else None
+
+    def _send(self, block: coding.Block, after_gap: bool) -> None:
+        assert self.share
+        if self._finder:
+            self.output.write_transport(self._transport_packets(self._finder, block, after_gap))
+        elif self.output.file:
+            self.output.write(block.data)
+        else:
+            for packet in self.packets_in(block, after_gap):
+                self.output.write(packet)
+
+    def _transport_packets(
+        self, finder: PacketFinder, block: coding.Block, after_gap: bool
+    ) -> bytes:
+        framed = self.share and self.share.packets
+        if after_gap:
+            finder.skip_to(None if framed else block.position)
+        if framed:
+            return b"".join(map(finder.feed_datagram, self.packets_in(block, after_gap)))
+        return finder.feed(block.data)
+
+    @property
+    def finished(self) -> bool:
+        return self.output.closed or super().finished
+
+
+def layer_for(output: Output, keep_bad: bool, ts: bool, max_gap: int) -> Layer:
+    if output.file and output.file.is_file and not ts:
+        return FileLayer(output.file.write_at, keep_bad, max_gap)
+    return Relay(output, keep_bad, ts)
+
+
+def delivered_bytes(layer: Layer) -> int:
+    return (
+        layer.output.bytes_written if isinstance(layer, Relay) and layer.live else layer.good_bytes
+    )

@@ -1,0 +1,142 @@
+"""What a transmitting command shows of its inputs, and how it ends them, whatever the signal."""
+
+import math
+import signal
+import sys
+import time
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager
+from typing import Any, NamedTuple
+
+from ...graphs import signals
+from ...io import files, udp
+from ...io.inputs import FileInput, Input, is_live
+from .. import output
+from .rates import Gauge, rate_text
+
+QUEUE_S = 1  # of a radio's time, for which datagrams may wait
+_LEAST_QUEUE_BYTES = 1 << 16
+
+
+class Load(NamedTuple):
+    """An input, and its share of the air."""
+
+    label: str
+    source: Input
+    sent: Callable[[], int]  # the bytes that have gone into the signal
+    capacity: float  # in bits a second, or a symbol
+
+
+class _Status:
+    def __init__(
+        self, load: Load, air_time: Callable[[], float], per_symbol: bool, recorded: bool
+    ) -> None:
+        self._load, source = load, load.source
+        self._capacity = rate_text(load.capacity, per_symbol)
+        # What an encoder offers matters by the clock. A file goes as fast as the air takes it.
+        if isinstance(source, udp.Listener) or (is_live(source) and not recorded):
+            self._gauge = Gauge(lambda: source.bytes_read, time.monotonic)
+        else:
+            self._gauge = Gauge(load.sent, air_time, per_symbol)
+        self._dropped, self._quiet_until = 0, 0.0
+
+    def opening(self) -> str:
+        label, source = self._load.label, self._load.source
+        listens = f"listens on {source.name}, and " * isinstance(source, udp.Listener)
+        return f"{label} {listens}can carry {self._capacity}."
+
+    def line(self, recent: bool) -> str:
+        source, sent = self._load.source, self._load.sent()
+        if not isinstance(source, FileInput):
+            amount = f"{source.datagrams - source.refused:,} datagrams, {source.dropped:,} dropped"
+        elif source.size and source.rounds < math.inf:
+            amount = f"{sent:,} bytes ({100 * sent // (source.size * source.rounds):.0f}%)"
+        else:
+            amount = f"{sent:,} bytes"
+        return f"{self._load.label}: {amount}, {self._gauge.text(recent)} of {self._capacity}"
+
+    def warn_of_drops(self) -> None:
+        source, now = self._load.source, time.monotonic()
+        if isinstance(source, FileInput) or now < self._quiet_until:
+            return
+        if source.dropped > self._dropped:
+            self._dropped, self._quiet_until = source.dropped, now + output.LOG_EVERY_S
+            output.note(
+                f"Datagrams come to {source.name} faster than they can be sent: {self._dropped:,} "
+                "dropped so far. Lower the sender's rate, or choose a faster mode."
+            )
+
+
+@contextmanager
+def _stopping_gently(stop: Callable[[], bool]) -> Iterator[None]:
+    """The first Ctrl-C calls `stop`, and interrupts only if that returns False."""
+    stopped_at = math.inf
+
+    def handler(earlier: Callable[..., Any]) -> Callable[..., None]:
+        def handle(*arguments: Any) -> None:
+            nonlocal stopped_at
+            if stopped_at == math.inf and stop():
+                stopped_at = time.monotonic()
+            elif not 0 <= time.monotonic() - stopped_at < signals.GRACE_S:
+                earlier(*arguments)
+
+        return handle
+
+    with ExitStack() as stack:
+        for number in signals.STOPS:
+            if callable(earlier := signal.getsignal(number)):
+                stack.callback(signal.signal, number, earlier)
+                signal.signal(number, handler(earlier))
+        yield
+
+
+@contextmanager
+def sending(
+    loads: Sequence[Load], air_time: Callable[[], float], per_symbol: bool, samples_to: str | None
+) -> Iterator[Callable[[], None]]:
+    """Listen, and show the inputs' progress. Yields the function to call often meanwhile.
+
+    Datagrams have no end of their own, so Ctrl-C ends them if all other inputs have been read.
+
+    Args:
+        air_time: The seconds of signal so far, or with `per_symbol` its symbols.
+        samples_to: The recording or pipe, or None for a radio.
+    """
+    recorded = samples_to is not None and files.is_stored(samples_to)
+    piped = samples_to in files.STDOUT_NAMES and not recorded
+    statuses = [_Status(load, air_time, per_symbol, recorded) for load in loads]
+    sources = [load.source for load in loads]
+    listeners = [each for each in sources if isinstance(each, udp.Listener)]
+
+    def stop() -> bool:
+        if not listeners or not all(each.ended for each in sources if isinstance(each, FileInput)):
+            return False
+        for each in listeners:
+            each.end()
+        return True
+
+    def text() -> str:
+        return "\n".join(each.line(recent=True) for each in statuses)
+
+    def tick() -> None:
+        for each in statuses:
+            each.warn_of_drops()
+        if redraw:
+            redraw()
+
+    with _stopping_gently(stop):
+        for load, status in zip(loads, statuses, strict=True):
+            if isinstance(load.source, udp.Listener):
+                on_air = max(int(QUEUE_S * load.capacity / 8), _LEAST_QUEUE_BYTES)
+                load.source.start(on_air if samples_to is None else udp.QUEUE_BYTES)
+            if is_live(load.source):
+                output.note(status.opening())
+        finished = False
+        try:
+            # In a pipeline, the terminal is the receiver's.
+            with output.live_status(text, shown=not (piped and sys.stderr.isatty())) as redraw:
+                yield tick
+            finished = True
+        finally:
+            for status in statuses if finished or listeners else ():
+                output.note(f"{status.line(recent=False)}.")
