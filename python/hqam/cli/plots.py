@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from ..graphs.sweep import BerPoint
 
 FORMATS = (".png", ".svg", ".pdf", ".jpg", ".jpeg")
+LEVELS = {False: "Es/N0", True: "Eb/N0"}  # by whether the energy is a bit's
 # A bit of I and one of Q often have the same curve, so Q's line and marker leave I's in view.
 _LINES: tuple[dict[str, Any], ...] = ({"lw": 2}, {"lw": 2, "dashes": (2, 2)})
 _MARKERS: tuple[dict[str, Any], ...] = (
@@ -63,13 +64,20 @@ def bit_color(c: Constellation, bit: int) -> Any:
     return colormaps[("GnBu", "YlOrRd")[each.axis]](1 - 0.58 * shade)
 
 
-def ber_curves(figure: Any, c: Constellation, points: list["BerPoint"]) -> None:
+def level_db(point: Any, per_bit: bool) -> float:
+    """A sweep's point, in the unit that the user gave."""
+    return point.ebn0_db if per_bit else point.esn0_db
+
+
+def ber_curves(
+    figure: Any, c: Constellation, points: list["BerPoint"], per_bit: bool = False
+) -> None:
     axes = figure.subplots()
-    snrs = np.array([point.esn0_db for point in points])
+    snrs = np.array([level_db(point, per_bit) for point in points])
     ber = np.array([point.ber for point in points])
     low, high = np.array([point.interval for point in points]).swapaxes(0, 1)
     fine = np.linspace(snrs.min() - 0.5, snrs.max() + 0.5, 120)
-    theory = c.ber(fine)
+    theory = c.ber(fine + points[0].esn0_db - snrs[0])
     for bit, each in enumerate(structure_of(c).subchannels):
         color, seen = bit_color(c, bit), ber[:, bit] > 0
         line, marker = _LINES[each.axis], _MARKERS[each.axis]
@@ -84,7 +92,7 @@ def ber_curves(figure: Any, c: Constellation, points: list["BerPoint"]) -> None:
         at = np.nonzero(ber == 0)
         axes.plot(snrs[at[0]], high[at], "kv", mfc="none", label="no errors: 95% bound")
     axes.set_ylim(np.where(ber > 0, ber, high).min() / 10, 1)
-    axes.set(yscale="log", xlabel="Es/N0 (dB)", ylabel="Bit error rate")
+    axes.set(yscale="log", xlabel=f"{LEVELS[per_bit]} (dB)", ylabel="Bit error rate")
     axes.set_title(title(c), wrap=True, fontsize="medium")
     axes.grid(alpha=0.3)
     axes.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False, handlelength=3.5)

@@ -1,9 +1,11 @@
-"""Measure BER over Es/N0 with a real flowgraph."""
+"""Measure BER over Es/N0: each bit's with a real flowgraph, or each coded layer's."""
 
-from collections.abc import Callable, Generator, Iterator
+from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import Executor
 from contextlib import closing
 from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -16,16 +18,17 @@ from ..blocks.ber_meter import ber_meter
 from ..blocks.demodulator import demodulator
 from ..blocks.modulator import modulator
 from ..constellation import Constellation, structure_of
+from ..link.format.mode import Mode
 from ..modem import checks
 from ..modem.arrays import Array, Reals, word_dtype
-from . import MAX_SYMBOLS, MIN_ERRORS
+from . import MAX_SYMBOLS, MIN_ERRORS, coded
+from .points import Batch, Experiment, interval, per_bit_db
 from .run import run
 
 FIRST_BATCH, LARGEST_BATCH = 1 << 18, 1 << 24
 ROUND_BATCHES = 64  # the most that one point has under way, which bounds the memory
 # Handovers between the five threads cost a third of the time at the blocks' own buffer size.
 LARGEST_CALL = 1 << 19
-CONFIDENCE = 0.95
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,34 +41,29 @@ class BerPoint:
     theory: Reals
 
     @property
+    def ebn0_db(self) -> float:
+        return round(self.esn0_db - per_bit_db(len(self.errors)), 12)
+
+    @property
     def ber(self) -> Reals:
         return self.errors / self.symbols
 
     @property
     def interval(self) -> tuple[Reals, Reals]:
         """The Clopper-Pearson 95% interval. With no errors, 0 to the one-sided 95% bound."""
-        from scipy.special import betaincinv
+        return interval(self.errors, self.symbols)
 
-        wrong, right = self.errors, self.symbols - self.errors
-        tail = (1 - CONFIDENCE) / np.where(wrong, 2, 1)
-        low = betaincinv(np.maximum(wrong, 1), right + 1, tail)
-        high = betaincinv(wrong + 1, np.maximum(right, 1), 1 - tail)
-        return np.where(wrong, low, 0), np.where(right, high, 1)
+    @property
+    def _events(self) -> Array:
+        """What `min_errors` counts."""
+        return self.errors
 
-
-@dataclass(frozen=True)
-class _Batch:
-    constellation: Constellation
-    esn0_db: float
-    symbols: int
-    entropy: int
-    point: int
-    start: int
+    def _plus(self, symbols: int, errors: Array) -> "BerPoint":
+        return replace(self, symbols=self.symbols + symbols, errors=self.errors + errors)
 
 
-def _count_errors(batch: _Batch) -> Array:
-    c = batch.constellation
-    seeds = np.random.SeedSequence(batch.entropy, spawn_key=(batch.point, batch.start)).spawn(2)
+def _count_errors(c: Constellation, batch: Batch) -> Array:
+    seeds = batch.seeds.spawn(2)
     dtype = word_dtype(c.bits_per_symbol)
     raw = np.random.SFC64(seeds[0]).random_raw(batch.symbols * dtype.itemsize // 8 + 1)
     words = raw.view(dtype)[: batch.symbols]
@@ -88,19 +86,37 @@ def _count_errors(batch: _Batch) -> Array:
     return meter.errors()
 
 
-def _next_batches(done: int, limit: int, fixed: bool) -> Iterator[tuple[int, int]]:
+def _experiment(
+    c: Constellation, layers: ArrayLike | None, fec: str | Sequence[str] | None
+) -> Experiment:
+    if layers is not None or fec is not None:
+        return coded.experiment(Mode.checked(c, layers, "none" if fec is None else fec))
+
+    def point(esn0_db: float) -> BerPoint:
+        return BerPoint(esn0_db, 0, np.zeros(c.bits_per_symbol, np.int64), c.ber(esn0_db))
+
+    return Experiment(
+        partial(_count_errors, c), point, c.bits_per_symbol, FIRST_BATCH, LARGEST_BATCH
+    )
+
+
+def _next_batches(
+    test: Experiment, done: int, limit: int, fixed: bool
+) -> Iterator[tuple[int, int]]:
     """The start and length of a point's batches in one round, which doubles its symbols."""
-    step = ROUND_BATCHES * LARGEST_BATCH
-    end = min(limit, done + (step if fixed else min(step, max(done, FIRST_BATCH))))
-    for start in range(done, end, LARGEST_BATCH):
-        yield start, min(LARGEST_BATCH, end - start)
+    step = ROUND_BATCHES * test.largest_batch
+    end = min(limit, done + (step if fixed else min(step, max(done, test.first_batch))))
+    for start in range(done, end, test.largest_batch):
+        yield start, min(test.largest_batch, end - start)
 
 
-def _results(batches: list[_Batch], executor: Executor | None) -> Generator[Array, None, None]:
+def _results(
+    test: Experiment, batches: list[Batch], executor: Executor | None
+) -> Generator[Array, None, None]:
     if executor is None:
-        yield from map(_count_errors, batches)
+        yield from map(test.measure, batches)
         return
-    futures = [executor.submit(_count_errors, batch) for batch in batches]
+    futures = [executor.submit(test.measure, batch) for batch in batches]
     try:
         for future in futures:
             yield future.result()
@@ -111,47 +127,69 @@ def _results(batches: list[_Batch], executor: Executor | None) -> Generator[Arra
 
 def simulate_ber(
     constellation: Constellation,
-    esn0_db: ArrayLike,
+    esn0_db: ArrayLike | None = None,
     *,
+    ebn0_db: ArrayLike | None = None,
+    layers: ArrayLike | None = None,
+    fec: str | Sequence[str] | None = None,
     symbols: int | None = None,
     min_errors: int = MIN_ERRORS,
     max_symbols: int = MAX_SYMBOLS,
     seed: int | None = None,
     executor: Executor | None = None,
-    progress: Callable[[list[BerPoint]], object] | None = None,
-) -> list[BerPoint]:
+    progress: Callable[[list[Any]], object] | None = None,
+) -> list[Any]:
     """Send random words through `modulator`, `awgn`, `demodulator` and `ber_meter`.
 
     A point stops once every bit has `min_errors`, or at `max_symbols`, unless `symbols` fixes the
     count. The work is cut into batches with seeds of their own, so a `seed` gives the same result
     with any `executor`, or none. `progress` gets the points so far after each batch.
 
+    Give `esn0_db` or `ebn0_db`. Eb is the energy of a symbol over the data bits of all its layers.
+
+    With `layers` or `fec`, as `link_tx` takes them, the data goes through the link's codes in whole
+    frames. The result is then a `LayerPoint` in place of each `BerPoint`, and a layer stops once it
+    has `min_errors` lost blocks.
+
     >>> [point] = simulate_ber(Constellation.qam(16), [12], symbols=100_000, seed=1)
     >>> point.ber.round(2).tolist(), point.theory.round(2).tolist()
     ([0.02, 0.04, 0.02, 0.04], [0.02, 0.04, 0.02, 0.04])
+    >>> points = simulate_ber(Constellation.qam(4), ebn0_db=[0, 2], fec="ldpc-1/2", symbols=100_000)
+    >>> [point.bler.tolist() for point in points]
+    [[1.0], [0.0]]
     """
-    c = checked(constellation)
+    if (esn0_db is None) == (ebn0_db is None):
+        raise TypeError("Give either esn0_db or ebn0_db, such as esn0_db=[10, 15].")
+    test = _experiment(checked(constellation), layers, fec)
     fixed = symbols is not None
     limit = checks.whole(symbols if fixed else max_symbols, "The number of symbols", 1)
+    limit += -limit % test.unit
     min_errors = checks.whole(min_errors, "The number of errors", 1)
     entropy = np.random.SeedSequence(
         None if seed is None else checks.whole(seed, "seed", 0)
     ).entropy
     assert isinstance(entropy, int)
-    snrs = [checks.esn0_db(float(each)) for each in np.ravel(esn0_db)]
-    points = [BerPoint(snr, 0, np.zeros(c.bits_per_symbol, np.int64), c.ber(snr)) for snr in snrs]
-    while batches := [
-        _Batch(c, point.esn0_db, length, entropy, index, start)
+    if ebn0_db is not None:
+        given = [checks.between(float(each), "Eb/N0", -280, 280) for each in np.ravel(ebn0_db)]
+        esn0_db = np.add(given, per_bit_db(test.data_bits))
+    points = [test.point(checks.esn0_db(float(each))) for each in np.ravel(np.asarray(esn0_db))]
+    while work := [
+        (
+            index,
+            Batch(
+                point.esn0_db,
+                length,
+                np.random.SeedSequence(entropy, spawn_key=(index, start)),
+                wanted,
+            ),
+        )
         for index, point in enumerate(points)
-        if fixed or point.errors.min() < min_errors
-        for start, length in _next_batches(point.symbols, limit, fixed)
+        if (wanted := fixed | (point._events < min_errors)).any()
+        for start, length in _next_batches(test, point.symbols, limit, fixed)
     ]:
-        with closing(_results(batches, executor)) as results:
-            for batch, errors in zip(batches, results, strict=True):
-                old = points[batch.point]
-                points[batch.point] = replace(
-                    old, symbols=old.symbols + batch.symbols, errors=old.errors + errors
-                )
+        with closing(_results(test, [batch for _, batch in work], executor)) as results:
+            for (index, batch), counts in zip(work, results, strict=True):
+                points[index] = points[index]._plus(batch.symbols, counts)
                 if progress:
                     progress(list(points))
     return points

@@ -1,6 +1,7 @@
-"""Measure each bit's error rate over Es/N0, beside the exact formula.
+"""Measure error rates over Es/N0 or Eb/N0, of each bit or each coded layer, beside theory.
 
-Random words go through a real flowgraph: modulator, Gaussian noise, demodulator, BER meter.
+Random words go through a real flowgraph: modulator, Gaussian noise, demodulator, BER meter. With
+--layers or --fec, random data goes through the link's own codes, and lost blocks are counted too.
 """
 
 import argparse
@@ -8,26 +9,32 @@ import secrets
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import TYPE_CHECKING
+from functools import partial
+from typing import TYPE_CHECKING, Any
 
 from ...constellation import Constellation, structure_of
 from ...graphs import MAX_SYMBOLS, MIN_ERRORS
-from .. import options, output, plots, workers
+from .. import layer_curves, options, output, plots, workers
 
 if TYPE_CHECKING:
     from ...graphs.sweep import BerPoint
 
 
-def _refuse_ebn0(text: str) -> None:
-    raise argparse.ArgumentTypeError("give --esn0, which is Eb/N0 + 10 log10(bits a symbol)")
-
-
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add, count = parser.add_argument, options.whole(1)
-    add("--esn0", type=options.sweep, required=True, metavar="DB", help="20:32:2, or 10,15,20")
-    add("--ebn0", type=_refuse_ebn0, help=argparse.SUPPRESS)
-    add("--symbols", type=count, metavar="N", help="send exactly N symbols a point")
-    add("--min-errors", type=count, metavar="N", help="stop when every bit has N (default 100)")
+    level = parser.add_mutually_exclusive_group(required=True).add_argument
+    level("--esn0", type=options.sweep, metavar="DB", help="20:32:2, or 10,15,20")
+    level("--ebn0", type=options.sweep, metavar="DB", help="the same, for a data bit of any layer")
+    options.add_layers(parser, required=False)
+    add("--fec", metavar="ldpc-1/2,3/4", help="each layer's code, as for tx (default none)")
+    add(
+        "--symbols",
+        type=count,
+        metavar="N",
+        help="send N symbols a point; layers fill their last frame",
+    )
+    about = "stop when every bit has N errors, or every layer N lost blocks (default 100)"
+    add("--min-errors", type=count, metavar="N", help=about)
     add("--max-symbols", type=count, metavar="N", help="or after N symbols (default 20M)")
     add("--seed", type=options.whole(0), metavar="S", help="repeat an earlier run")
     add("--jobs", type=count, default=1, metavar="N", help="work in N processes")
@@ -45,21 +52,36 @@ def run(args: argparse.Namespace) -> None:
     limit = args.symbols or args.max_symbols or MAX_SYMBOLS
     from ...graphs.sweep import simulate_ber
 
-    def share_done(point: "BerPoint") -> float:
-        by_errors = 0 if args.symbols else point.errors.min() / min_errors
+    layered, per_bit = args.layers is not None or args.fec is not None, args.ebn0 is not None
+
+    def share_done(point: Any) -> float:
+        errors = point.block_errors if layered else point.errors
+        by_errors = 0 if args.symbols else errors.min() / min_errors
         return min(1, max(point.symbols / limit, by_errors))
 
-    points: list[BerPoint] = []
+    def report(points: list[Any]) -> None:
+        if args.json:
+            found = layer_curves.as_json(points) if layered else _as_json(points, per_bit)
+            output.print_json({**output.describe(c), "seed": seed, **found})
+        else:
+            print(f"{output.title(c)}\nPAPR {c.papr_db:.2f} dB, seed {seed}\n")
+            (layer_curves.print_table if layered else partial(_print_table, c))(points, per_bit)
+        sys.stdout.flush()
+
+    points: list[Any] = []
     with plots.drawing(args.plot) as figure:
         try:
             with (
                 workers.pool(args.jobs) as pool,
-                _progress(points, share_done) as progress,
+                _progress(points, share_done, per_bit) as progress,
                 options.usage(),
             ):
                 simulate_ber(
                     c,
                     args.esn0,
+                    ebn0_db=args.ebn0,
+                    layers=args.layers,
+                    fec=args.fec,
                     symbols=args.symbols,
                     min_errors=min_errors,
                     max_symbols=limit,
@@ -69,31 +91,32 @@ def run(args: argparse.Namespace) -> None:
                 )
         except KeyboardInterrupt as interrupt:
             if measured := [point for point in points if point.symbols]:
-                _report(c, measured, seed, args.json)
+                report(measured)
                 interrupt.add_note("The results cover the symbols sent so far.")
             raise
-        _report(c, points, seed, args.json)
+        report(points)
         if figure:
-            plots.ber_curves(figure, c, points)
+            (layer_curves.draw if layered else plots.ber_curves)(figure, c, points, per_bit)
 
 
 @contextmanager
 def _progress(
-    points: list["BerPoint"], share_done: Callable[["BerPoint"], float]
-) -> Iterator[Callable[[list["BerPoint"]], None]]:
+    points: list[Any], share_done: Callable[[Any], float], per_bit: bool
+) -> Iterator[Callable[[list[Any]], None]]:
     """Keep `points` up to date, with a bar on a terminal and a line a point elsewhere."""
     finished: set[int] = set()
     with output.progress_bars() as bars:
         task = bars.add_task("Measuring", total=1, status="")
 
-        def update(latest: list["BerPoint"]) -> None:
+        def update(latest: list[Any]) -> None:
             points[:] = latest
             shares = [share_done(point) for point in latest]
             for index, point in enumerate(latest):
                 if shares[index] == 1 and index not in finished:
                     finished.add(index)
                     if not sys.stderr.isatty():
-                        output.note(f"{point.esn0_db:g} dB done ({len(finished)}/{len(latest)})")
+                        level = plots.level_db(point, per_bit)
+                        output.note(f"{level:g} dB done ({len(finished)}/{len(latest)})")
             symbols = sum(point.symbols for point in latest)
             status = f"{len(finished)}/{len(latest)} points, {symbols / 1e6:.0f}M symbols"
             bars.update(task, completed=sum(shares) / len(shares), status=status)
@@ -101,36 +124,37 @@ def _progress(
         yield update
 
 
-def _report(c: Constellation, points: list["BerPoint"], seed: int, as_json: bool) -> None:
-    if as_json:
-        rows = [
-            {
-                **vars(point),
-                "ber": point.ber,
-                "ber_low": point.interval[0],
-                "ber_high": point.interval[1],
-            }
-            for point in points
-        ]
-        output.print_json({**output.describe(c), "seed": seed, "points": rows})
-    else:
-        print(f"{output.title(c)}\nPAPR {c.papr_db:.2f} dB, seed {seed}\n")
-        _print_table(c, points)
-    sys.stdout.flush()
+def _as_json(points: list["BerPoint"], per_bit: bool) -> dict[str, Any]:
+    rows = [
+        {
+            **vars(point),
+            **({"ebn0_db": point.ebn0_db} if per_bit else {}),
+            "ber": point.ber,
+            "ber_low": point.interval[0],
+            "ber_high": point.interval[1],
+        }
+        for point in points
+    ]
+    return {"points": rows}
 
 
-def _print_table(c: Constellation, points: list["BerPoint"]) -> None:
-    table = output.table("Es/N0", "symbols", "bit", "errors", "measured", "exact", "95% interval")
+def _print_table(c: Constellation, points: list["BerPoint"], per_bit: bool) -> None:
+    headings = "symbols", "bit", "errors", "measured", "exact", "95% interval"
+    table = output.table(plots.LEVELS[per_bit], *headings)
     for point in points:
         low, high = point.interval
         for bit, errors in enumerate(point.errors):
             table.add_row(
-                *(("", "") if bit else (f"{point.esn0_db:g} dB", f"{point.symbols:,}")),
+                *(
+                    ("", "")
+                    if bit
+                    else (f"{plots.level_db(point, per_bit):g} dB", f"{point.symbols:,}")
+                ),
                 f"{bit} {'IQ'[structure_of(c).subchannels[bit].axis]}",
                 f"{errors:,}",
                 f"{point.ber[bit]:.2e}" if errors else "0",
                 f"{point.theory[bit]:.2e}",
-                f"{low[bit]:.2e} to {high[bit]:.2e}" if errors else f"below {high[bit]:.2e}",
+                layer_curves.span(low[bit], high[bit]),
                 end_section=bit == c.bits_per_symbol - 1,
             )
     output.print_table(table)
