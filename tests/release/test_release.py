@@ -17,6 +17,8 @@ RELEASED = yaml.safe_load((DATA / "surface-0.1.0.yml").read_text())
 
 def broken(old, new, path=""):
     """Each released fact that no longer holds, and each addition that an old caller must give."""
+    if (path.rpartition("/")[2], old) in (("default", "required"), ("required", True)):
+        return []  # Every old caller gives it, so it may become optional.
     if not isinstance(old, dict):
         return [f"{path} was {old!r}, and is {new!r}"] * (old != new)
     found = [f"{path}/{key} is gone" for key in old if key not in new]
@@ -38,6 +40,8 @@ def test_the_comparison_sees_each_kind_of_break():
         "/f/a/default was '1', and is '3'",
         "/f/c is new and has no default",
     ]
+    assert broken({"required": True}, {"required": False}) == []
+    assert broken({"required": False}, {"required": True}) != []
 
 
 @pytest.mark.parametrize("part", ["python", "flags", "companion"])

@@ -23,6 +23,7 @@ COMMANDS = (
     "paper",
     "tx",
     "rx",
+    "channel",
     "doctor",
 )
 FAILED, BAD_USAGE = 1, 2
