@@ -27,8 +27,8 @@ parameters:
     label: Scale
     dtype: raw
     default: '1'
-    options: ['1', "'auto'"]
-    option_labels: [True LLRs, For gr-fec]
+    options: ['1', "'auto'", '0.3', '0.5']
+    option_labels: [True LLRs, For CC Decoder, For LDPC Decoder of gr-fec, For TPC Decoder]
     hide: ${ 'none' if format == 'soft' else 'all' }
 -   id: type
     label: LLR Type
@@ -125,7 +125,7 @@ documentation: |-
 
     Noise Variance: E|w|^2 of the complex noise, 10^(-Es/N0 / 10) for a normalised constellation. It can change while the graph runs, by variable or by message.
 
-    Scale: a number that multiplies the LLRs, or 'auto', which gives each output the mean size that gr-fec's decoders want: 1 as floats, 32 as bytes.
+    Scale: a number that multiplies the LLRs, or 'auto', which gives each output a mean size of 1 as floats and 32 as bytes. Of gr-fec's decoders, the CC Decoder wants 'auto', the LDPC Decoder 0.3 at its Sigma of 0.5, and the TPC Decoder 0.5. The others, and the HQAM LDPC Decoder, take any scale.
 
     LLR Type: floats, or bytes that are rounded and saturate at +-127.
 

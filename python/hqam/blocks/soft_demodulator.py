@@ -14,8 +14,8 @@ class soft_demodulator(SoftDemapper, gr.basic_block):
     Inputs: complex symbols, and optionally each one's noise variance as a float.
     Output: n LLRs a symbol, first bit first. Positive means 1.
 
-    `scale="auto"` brings their mean size to what gr-fec's decoders want, for noise of about
-    `noise_var`.
+    `scale="auto"` brings their mean size to 1, for noise of about `noise_var`, as gr-fec's
+    `cc_decoder` wants. Its `ldpc_decoder` wants `scale=0.3`, and its `tpc_decoder` 0.5.
 
     With `length_tag`, the key of a tagged stream, the tag counts each packet's LLRs, with those of
     any padding.

@@ -15,7 +15,7 @@ from .block import handler, setting
 from .mappers import Demapper
 from .ports import Outlet
 
-# With scale="auto", the mean size of an LLR. gr-fec's decoders want 1, and clip at 2.67.
+# With scale="auto", the mean size of an LLR. gr-fec's cc_decoder wants 1, and clips at 2.67.
 AUTO_SIZE = {np.dtype(np.float32): 1, np.dtype(np.int8): 32}
 
 
