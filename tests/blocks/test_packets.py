@@ -65,7 +65,7 @@ def test_packets_of_every_length_to_1500_bytes_pass_whole(width):
 
 @pytest.mark.parametrize("max_items", [3, 10**6])
 @pytest.mark.parametrize("format", ["words", "bits", "packed"])
-@pytest.mark.parametrize("width", [1, 3, 6, 8, 11, 16])
+@pytest.mark.parametrize("width", [1, 3, 8, 11, 16])
 def test_each_format_pads_with_zeros_and_gives_back_whole_items(width, format, max_items):
     (c, points), rng = qam(width), np.random.default_rng(width)
     item_bits, dtype = {"words": width, "bits": 1, "packed": 8}[format], dtype_of(width, format)

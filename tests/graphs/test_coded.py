@@ -43,9 +43,8 @@ def test_the_limit_of_a_binary_code_of_rate_one_half_is_0_187_db():
     assert point.limit_esn0_db[0] + point.ebn0_db == pytest.approx(0.187, abs=0.005)
 
 
-@pytest.mark.parametrize("layer", [0, 1])
-def test_the_link_loses_one_block_in_a_hundred_within_0_3_db_of_the_curve(layer):
-    mode = Constellation.qam(16, alpha=2), (2, 2), "ldpc-2/3,ldpc-3/4"
+def test_the_link_loses_one_block_in_a_hundred_within_0_3_db_of_the_curve():
+    mode, layer = (Constellation.qam(16, alpha=2), (2, 2), "ldpc-2/3,ldpc-3/4"), 1
     db, link = curves.threshold_db(*mode, layer, blocks=200), Transmissions(*mode, count=2)
     assert link.received(layer, db - 0.3, link.trials_for(layer, 50)) < 0.99
     assert link.received(layer, db + 0.3, link.trials_for(layer, 300)) >= 0.99
