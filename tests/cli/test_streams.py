@@ -2,6 +2,7 @@
 
 import json
 import os
+import pty
 import re
 import signal
 import socket
@@ -218,3 +219,22 @@ def test_a_mistake_gets_one_line(arguments, status, phrase):
     with mailbox() as box:
         assert_one_line(hqam(*arguments.format(taken=url_of(box)).split()), status, phrase)
     assert os.listdir() == []
+
+
+def test_on_a_terminal_tx_shows_its_progress_and_leaves_only_its_result(folder):
+    (folder / "a").write_bytes(bytes(100_000))
+    screen, terminal = pty.openpty()
+    os.mkfifo("air")
+    arguments = ["tx", "--qam", 4, "--out-file", "air", "a"]
+    with started(*arguments, stderr=terminal, env=os.environ | {"TERM": "xterm"}) as tx:
+        seen = b""
+        with open("air", "rb") as samples:
+            while not re.search(rb"Layer 1: [\d,]+ bytes \(\d\d?%\).*\r\n\x1b\[A", seen):
+                seen += os.read(screen, 4096)
+            samples.read()
+        while not seen.endswith(b"bit/symbol.\r\n"):
+            seen += os.read(screen, 4096)
+        assert tx.wait(TIMEOUT_S) == 0
+    os.close(screen)
+    os.close(terminal)
+    assert seen.split(b"\x1b[J")[-1].startswith(b"hqam: Layer 1: 100,000 bytes (100%)")

@@ -25,6 +25,8 @@ def test_an_address_is_read_as_other_programs_write_it(name, expected):
     ("name", "listening", "phrase"),
     [
         ("tcp://127.0.0.1:5001", True, "not UDP"),
+        ("udp:127.0.0.1:5001", False, "no ://"),
+        ("udp//127.0.0.1:5001", False, "no ://"),
         ("udp://127.0.0.1", True, "a host and a port"),
         ("udp://127.0.0.1:http", False, "a host and a port"),
         ("udp://::1:5001", False, "brackets"),
@@ -38,6 +40,7 @@ def test_an_address_is_read_as_other_programs_write_it(name, expected):
     ],
 )
 def test_a_bad_address_is_refused_by_its_text_alone(name, listening, phrase):
+    assert udp.is_address(name)
     with pytest.raises(UsageError, match=phrase):
         udp.parsed(name, listening)
 

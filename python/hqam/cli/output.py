@@ -1,7 +1,9 @@
 """Results on standard output, and everything else on standard error."""
 
 import json
+import os
 import sys
+import textwrap
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -14,12 +16,27 @@ if TYPE_CHECKING:
     from rich.table import Table
 
 LOG_EVERY_S = 10
+_ERASE_BELOW = "\x1b[J"
+
+
+def can_redraw() -> bool:
+    return sys.stderr.isatty() and os.environ.get("TERM") != "dumb"
+
+
+def _draw(text: str) -> None:
+    """Leave the cursor before `text`, so that a note replaces it, even another command's."""
+    columns = os.get_terminal_size(sys.stderr.fileno()).columns or 80
+    lines = [part for line in text.splitlines() for part in textwrap.wrap(line, columns)]
+    shown = "".join(f"{line}\n" for line in lines) + "\x1b[A" * len(lines)
+    sys.stderr.write(f"\r{_ERASE_BELOW}{shown}")
+    sys.stderr.flush()
 
 
 def note(message: str, error: BaseException | None = None) -> None:
     """Print one line, with any notes that `error` gathered on its way up."""
     line = " ".join([message, *getattr(error, "__notes__", [])])
-    print("hqam:", " ".join(line.splitlines()), file=sys.stderr, flush=True)
+    sys.stderr.write(f"{_ERASE_BELOW * can_redraw()}hqam: {' '.join(line.splitlines())}\n")
+    sys.stderr.flush()
 
 
 def print_json(document: Any) -> None:
@@ -66,16 +83,11 @@ def live_status(text: Callable[[], str], shown: bool = True) -> Iterator[Callabl
     """Yield a function to call often. It redraws `text` on a terminal, and else logs it rarely."""
     if not shown:
         yield None
-    elif sys.stderr.isatty():
-        from rich.console import Console
-        from rich.live import Live
-        from rich.text import Text
-
-        console = Console(stderr=True)
-        with Live(
-            console=console, auto_refresh=False, transient=True, redirect_stdout=False
-        ) as live:
-            yield lambda: live.update(Text(text()), refresh=True)
+    elif can_redraw():
+        try:
+            yield lambda: _draw(text())
+        finally:
+            _draw("")
     else:
         due = time.monotonic() + LOG_EVERY_S
 

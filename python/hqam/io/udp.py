@@ -33,7 +33,7 @@ log = logging.getLogger("gnuradio.hqam")
 
 def is_address(name: str) -> bool:
     """Whether `name` is meant as an address, good or bad, and not as a file."""
-    return bool(re.match(r"(?i)\s*[a-z]{2,8}://", name))
+    return bool(re.match(r"(?i)\s*([a-z]{2,8}://|udp(:|//).+:[0-9]+$)", name))
 
 
 def parsed(name: str, listening: bool) -> tuple[str, int]:
@@ -42,7 +42,9 @@ def parsed(name: str, listening: bool) -> tuple[str, int]:
     >>> parsed("udp://[::1]:5001", listening=True)
     ('::1', 5001)
     """
-    scheme, rest = name.strip().split("://", 1)
+    scheme, slashes, rest = name.strip().partition("://")
+    if not slashes:
+        raise UsageError(f"{name} has no :// after udp. {_FORM}")
     if scheme.lower() != "udp":
         raise UsageError(f"{name} is not UDP, the only protocol here. {_FORM}")
     if "?" in rest:

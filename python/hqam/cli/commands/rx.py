@@ -169,11 +169,15 @@ def run(args: argparse.Namespace) -> int:
 
     with ExitStack() as stack:
         outputs = [stack.enter_context(open_output(name)) for name in args.outputs]
-        layers = [layer_for(out, args.keep_bad, args.ts, args.max_gap) for out in outputs]
+        layers = [
+            layer_for(out, args.keep_bad, args.ts, not recording, args.max_gap) for out in outputs
+        ]
         receiver = Receiver(rates.sps, layers, offset=rates.offset, samp_rate_hz=rates.samp_rate_hz)
         bit_rates = _bit_rates(receiver, layers, rates)
 
         def status() -> str:
+            if not receiver.samples:
+                return "Waiting for samples"
             return summary(receiver.report(), [rate and f", {rate}" for rate in bit_rates(True)])
 
         stopped, failure = _listen(args, first, receiver, rates, outputs, status)

@@ -9,11 +9,13 @@ from ...link.rx.outputs import FileLayer, Layer, StreamLayer
 class Relay(StreamLayer):
     """Passes a layer on as it comes: as bytes, as datagrams or as transport stream packets.
 
-    Packets stand alone, so for them it is no loss to join a stream late.
+    Packets stand alone, so for them it is no loss to join a stream late. From a radio, a player
+    also gets the streams that follow.
     """
 
-    def __init__(self, output: Output, keep_bad: bool, ts: bool) -> None:
-        super().__init__(self._send, keep_bad, endless=False, live=ts or not output.file)
+    def __init__(self, output: Output, keep_bad: bool, ts: bool, on_air: bool) -> None:
+        live, stored = ts or not output.file, output.file and output.file.is_file
+        super().__init__(self._send, keep_bad, endless=live and on_air and not stored, live=live)
         self.output = output
         self._finder = PacketFinder() if ts else None
 
@@ -42,10 +44,10 @@ class Relay(StreamLayer):
         return self.output.closed or super().finished
 
 
-def layer_for(output: Output, keep_bad: bool, ts: bool, max_gap: int) -> Layer:
+def layer_for(output: Output, keep_bad: bool, ts: bool, on_air: bool, max_gap: int) -> Layer:
     if output.file and output.file.is_file and not ts:
         return FileLayer(output.file.write_at, keep_bad, max_gap)
-    return Relay(output, keep_bad, ts)
+    return Relay(output, keep_bad, ts, on_air)
 
 
 def delivered_bytes(layer: Layer) -> int:

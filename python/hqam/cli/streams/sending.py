@@ -2,7 +2,6 @@
 
 import math
 import signal
-import sys
 import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
@@ -36,8 +35,10 @@ class _Status:
         # What an encoder offers matters by the clock. A file goes as fast as the air takes it.
         if isinstance(source, udp.Listener) or (is_live(source) and not recorded):
             self._gauge = Gauge(lambda: source.bytes_read, time.monotonic)
+            self._beside = "; it can carry" if per_symbol else " of"
         else:
             self._gauge = Gauge(load.sent, air_time, per_symbol)
+            self._beside = " of"
         self._dropped, self._quiet_until = 0, 0.0
 
     def opening(self) -> str:
@@ -53,7 +54,8 @@ class _Status:
             amount = f"{sent:,} bytes ({100 * sent // (source.size * source.rounds):.0f}%)"
         else:
             amount = f"{sent:,} bytes"
-        return f"{self._load.label}: {amount}, {self._gauge.text(recent)} of {self._capacity}"
+        rates = f"{self._gauge.text(recent)}{self._beside} {self._capacity}"
+        return f"{self._load.label}: {amount}, {rates}"
 
     def warn_of_drops(self) -> None:
         source, now = self._load.source, time.monotonic()
@@ -134,7 +136,7 @@ def sending(
         finished = False
         try:
             # In a pipeline, the terminal is the receiver's.
-            with output.live_status(text, shown=not (piped and sys.stderr.isatty())) as redraw:
+            with output.live_status(text, shown=not (piped and output.can_redraw())) as redraw:
                 yield tick
             finished = True
         finally:
