@@ -162,7 +162,7 @@ documentation: |-
 
     Padding: zero samples after the end, since a radio drops what it still holds when the flowgraph ends. A HackRF needs 20 * 131072, and a USRP or bladeRF 300000.
 
-    Low Latency: keep GNU Radio's small buffers. Less data waits in them, and the block is slower.
+    Low Latency: keep GNU Radio's small buffers, and send frames only as long as the load needs. A small PDU then takes about 50 ms at 250 ksym/s, plus what a radio queues. Both ends need more CPU time, and a stream beside PDUs carries a fifth to a half less. Choose it on any HQAM block between this one and the radio or Throttle too.
 
     Message input: a dict such as {'order': 16, 'layers': [2, 2], 'fec': '3/4'}. An illegal one is logged and dropped.
 

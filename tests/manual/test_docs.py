@@ -33,7 +33,10 @@ def test_a_pages_python_runs(page, tmp_path):
     assert result.returncode == 0, result.stderr
 
 
-@pytest.mark.parametrize("page", [p for p in PAGES if snippets(p, "sh")], ids=lambda p: p.name)
+# test_streams.py runs the video page, and plays the result.
+@pytest.mark.parametrize(
+    "page", [p for p in PAGES if snippets(p, "sh") and p.name != "video.md"], ids=lambda p: p.name
+)
 def test_a_pages_commands_run(page, tmp_path):
     """Those in `console` blocks are left out: they install, take minutes or need a radio."""
     path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
@@ -50,7 +53,7 @@ def test_a_pages_links_lead_somewhere(page):
         assert path.exists(), target
         if anchor:
             headings = re.findall(r"^#+ (.*)", path.read_text(), re.M)
-            assert anchor in [each.lower().replace(" ", "-") for each in headings]
+            assert anchor in [each.lower().replace(" ", "-").replace("`", "") for each in headings]
 
 
 def test_the_manual_names_every_public_name():
