@@ -1,8 +1,10 @@
 """Delay, counted in samples. benchmarks/link_latency.py runs it against a clock."""
 
+import sys
 import time
 
 import numpy as np
+import pmt
 import pytest
 from gnuradio import blocks, gr, hqam
 from gnuradio.hqam import Constellation
@@ -74,6 +76,18 @@ def test_the_block_queues_few_samples_and_sends_short_frames():
         finish(graph)
     assert tx._emitter.transmitter.samples < BUFFER
     assert tx._emitter.transmitter.frames == 2
+
+
+def test_pdus_beyond_the_queue_are_dropped_and_counted(monkeypatch, caplog):
+    module = sys.modules[hqam.link_tx.__module__]
+    monkeypatch.setattr(module, "_MAX_PDU_BACKLOG", 1000)
+    monkeypatch.setattr(module, "_WARN_EVERY_S", 0)
+    emitter = hqam.link_tx(Constellation.qam(4), inputs=["pdu"])._emitter
+    intake = module._PduIntake(emitter, backlog := Backlog(packets=True))
+    for _ in range(10):
+        intake._on_pdu(pmt.cons(pmt.PMT_NIL, pmt.make_u8vector(400, 0)))
+    assert len(backlog) == 3 * 403
+    assert "7 so far" in caplog.messages[-1]
 
 
 @pytest.mark.parametrize("fec", ["1/2", "ldpc-1/2"])

@@ -69,5 +69,4 @@ class Mode(NamedTuple):
     @property
     def data_bits_per_symbol(self) -> list[float]:
         """What each layer carries in full frames, with all overhead counted."""
-        symbols = self.layout.length(self.layout.full_groups)
-        return [8 * size / symbols for size in self.capacities]
+        return self.bits_per_symbol_with(self.capacities)

@@ -37,8 +37,6 @@ def frame_bytes(mode: Mode, short_groups: int | None, packet_bytes: list[int | N
 def data_bits_per_symbol(mode: Mode, short_groups: int | None, packets: list[bool]) -> list[float]:
     """What each layer is sure to carry, given which of them have packets."""
     sizes = frame_bytes(mode, short_groups, [0 if each else None for each in packets])
-    if sizes == mode.capacities:
-        return mode.data_bits_per_symbol
     rates = zip(packets, mode.data_bits_per_symbol, mode.bits_per_symbol_with(sizes), strict=True)
     return [full if has_packets else min(short, full) for has_packets, full, short in rates]
 
