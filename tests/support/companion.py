@@ -4,12 +4,15 @@ import os
 import shutil
 import subprocess
 import sys
+import tempfile
 
 import yaml
 
 from support.running import OFFLINE, ROOT, TIMEOUT_S, python
 
 EXAMPLES = sorted((ROOT / "examples").glob("*.grc"))
+# Parsing the blocks' definitions takes most of grcc's time, unless it finds them in its cache.
+_CACHE = tempfile.TemporaryDirectory()
 
 
 def environment(home):
@@ -24,6 +27,8 @@ def environment(home):
 
 
 def grcc(flowgraph, folder):
+    if not (folder / ".cache").exists():
+        (folder / ".cache").symlink_to(_CACHE.name)
     command = [*OFFLINE, sys.executable, shutil.which("grcc"), "-o", folder, flowgraph]
     return subprocess.run(
         command, env=environment(folder), capture_output=True, text=True, timeout=TIMEOUT_S
