@@ -1,0 +1,1 @@
+"""What both ends of DVB-T share: modes, carriers, signalling and codes."""
