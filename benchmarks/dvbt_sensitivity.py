@@ -1,6 +1,7 @@
 """Print the C/N that the DVB-T receiver needs for a BER of 2e-4 after Viterbi, less Annex A's.
 
 Each run starts from nothing, so acquisition is included. With --all, it takes every row.
+Then print what a cheap radio adds to that, and how many packets an echo and Doppler cost.
 """
 
 import argparse
@@ -8,15 +9,21 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
+from gnuradio.hqam.dvbt.format.mode import GUARDS
 from support.dvbt import (
     RATE_HZ,
     Air,
     annex_a_mode,
     annex_b,
+    assert_genuine,
+    echo,
+    mode_of,
+    receive,
     streams_for,
     table,
     transmit,
     viterbi_ber,
+    without_nulls,
 )
 
 BER = 2e-4
@@ -51,6 +58,19 @@ def needed_db(row: dict[str, str], air: Air, guess_db: float, **shape: str) -> f
     return at + step * here / (here - there)
 
 
+def lost_to_echo(size: str, guard: str, doppler_hz: float) -> str:
+    """At 16-QAM and rate 1/2, with the echo at 90% of the guard, in four phases."""
+    mode, lost = mode_of(16, "1/2", 1, size, guard), 0
+    [sent] = streams_for(mode, 2 if size == "8k" else 8)
+    clean = transmit(mode, [sent], RATE_HZ)
+    for seed in range(4):
+        air = Air(20, echo(0.9 * mode.shape.guard, seed * np.pi / 2, doppler_hz))
+        got = without_nulls(receive(air(clean, seed))[0][0])
+        assert_genuine(got, sent)
+        lost += len(sent) - len(got)
+    return f"{lost} of {4 * len(sent)}"
+
+
 def _line(name: str, values: Any) -> None:
     print(f"{name:32}", *(f"{v:>+13.2f}" if isinstance(v, float) else f"{v:>13}" for v in values))
 
@@ -76,6 +96,10 @@ def main() -> None:
         ideal = needed_db(row, Air(), float(row["gaussian_db"]), mode=args.mode)
         needs = [needed_db(row, air, ideal, mode=args.mode) for air in RADIOS.values()]
         _line(_name(row), [each - ideal for each in needs])
+    _line("Packets lost at 20 dB, guard", GUARDS)
+    for size, doppler_hz in ("8k", 0), ("2k", 0), ("2k", 50):
+        name = f"{size.upper()}, 0 dB echo, +-{doppler_hz} Hz"
+        _line(name, [lost_to_echo(size, guard, doppler_hz) for guard in GUARDS])
 
 
 if __name__ == "__main__":

@@ -100,11 +100,11 @@ def footprints() -> dict[str, list[tuple[float, float]]]:
                 "rx --in-file air.cs8 copy",
                 f"ber --qam 256 --esn0 25 --symbols {scale}00M",
             ):
-                results[command.split()[0]].append(_footprint(command, folder))
+                results[command.split()[0]].append(footprint(command, folder))
     return results
 
 
-def _footprint(command: str, folder: str) -> tuple[float, float]:
+def footprint(command: str, folder: str) -> tuple[float, float]:
     # A child's peak memory starts at its parent's, so a small process stands between.
     between = (
         "import resource, subprocess, sys; "

@@ -20,6 +20,8 @@ _NEED_GNURADIO = {
     "awgn": ".blocks.awgn",
     "ber_meter": ".blocks.ber_meter",
     "demodulator": ".blocks.demodulator",
+    "dvbt_rx": ".blocks.dvbt_rx",
+    "dvbt_tx": ".blocks.dvbt_tx",
     "gray_decoder": ".blocks.gray_decoder",
     "layer_demodulator": ".blocks.layer_demodulator",
     "layer_modulator": ".blocks.layer_modulator",

@@ -1,6 +1,8 @@
 import numpy as np
 import pytest
-from gnuradio.hqam.dvbt.tx.transmitter import Transmitter
+from gnuradio.hqam.dvbt.tx.aligner import Aligner
+from hypothesis import given
+from hypothesis import strategies as st
 from scipy import signal
 from support.dvbt import (
     RATE_HZ,
@@ -10,6 +12,7 @@ from support.dvbt import (
     receive,
     streams_for,
     transmit,
+    transmitter_of,
     without_nulls,
 )
 
@@ -38,16 +41,16 @@ def test_a_recording_is_whole_super_frames_at_any_rate():
 
 
 def test_a_recording_waits_for_a_late_stream():
-    transmitter, out = Transmitter(BOTH, 8e6), np.empty(1000, np.complex64)
-    transmitter.queues[0].put(packets(500).tobytes())
+    transmitter, out = transmitter_of(BOTH, 8e6), np.empty(1000, np.complex64)
+    transmitter.backlogs[0].put(packets(500).tobytes())
     assert transmitter.read(out) == 0
-    transmitter.queues[1].end()
+    transmitter.backlogs[1].end()
     assert transmitter.read(out) == 1000
 
 
 def test_on_the_air_a_late_stream_is_filled_and_holds_up_no_other():
-    transmitter = Transmitter(BOTH, 8e6, 10e6, continuous=True, padding=777)
-    (hp, lp), sent = transmitter.queues, [packets(300), packets(200, 1)]
+    transmitter = transmitter_of(BOTH, 8e6, 10e6, continuous=True, padding=777)
+    (hp, lp), sent = transmitter.backlogs, [packets(300), packets(200, 1)]
     hp.put(sent[0].tobytes())
     hp.end()
 
@@ -63,3 +66,53 @@ def test_on_the_air_a_late_stream_is_filled_and_holds_up_no_other():
     assert all(map(np.array_equal, map(without_nulls, got), sent))
     assert len(without_nulls(got[1][: 6 * 189])) == 0
     assert (lp.null_packets, report["problem"]) == (8 * 189 - 200, None)
+
+
+def aligned(data, piece=1 << 20):
+    said = []
+    aligner = Aligner("It", said.append)
+    pieces = [aligner.feed(data[at : at + piece]) for at in range(0, len(data), piece)]
+    return b"".join([*pieces, aligner.end()]), " ".join(said)
+
+
+@given(
+    st.sampled_from([(0, 0), (4, 0), (0, 16)]),
+    st.sampled_from([1, 2, 4, 5, 11, 60]),
+    st.integers(1, 3000),
+)
+def test_packets_of_188_192_and_204_bytes_are_found_however_they_come(extra, count, piece):
+    sent = packets(count)
+    got, said = aligned(np.pad(sent, ((0, 0), extra)).tobytes(), piece)
+    assert got == sent.tobytes()
+    assert said == f"It has packets of {188 + sum(extra)} bytes. Their 188 are sent." * any(extra)
+
+
+@pytest.mark.parametrize("start", [1, 2, 3, 100, 187])
+def test_a_stream_may_start_and_end_in_mid_packet(start):
+    sent = packets(30, seed=0x47)  # Its PID ends in a steady 0x47.
+    sent[:, 5] = 0
+    got, said = aligned(sent.tobytes()[start:-50])
+    assert got == sent[1:-1].tobytes()
+    assert f"starts in mid-packet: {188 - start} bytes" in said
+    assert "ends in the middle" in said
+
+
+@pytest.mark.parametrize("piece", [188, 1000, 1 << 20])
+def test_a_packet_that_is_cut_short_is_left_out(piece):
+    sent = packets(60)
+    got, said = aligned(sent[:21].tobytes()[:-9] + sent[21:].tobytes(), piece)
+    assert got == np.delete(sent, 20, 0).tobytes()
+    assert said == "It has damaged packets, which are left out."
+
+
+@pytest.mark.parametrize("size", [1, 188, 5000, 300_000])
+def test_other_bytes_are_refused(size):
+    with pytest.raises(ValueError, match=r"It is no MPEG transport stream.*ffmpeg"):
+        aligned(np.random.default_rng(size).bytes(size), 4096)
+
+
+def test_on_the_air_the_last_packet_does_not_wait_for_the_next():
+    [backlog], sent = transmitter_of(mode_of(), 8e6).backlogs, packets(30)
+    for part in np.split(sent, [20, 21]):
+        backlog.put(part.tobytes())
+        assert backlog.take(len(part)) == part.tobytes()

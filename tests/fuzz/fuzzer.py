@@ -8,6 +8,7 @@ import warnings
 from functools import cache
 
 import numpy as np
+from fuzz.dvbt import fuzz_dvbt_samples, fuzz_transport_stream
 from fuzz.recordings import fuzz_recordings
 from gnuradio.hqam import Constellation, _kernels
 from gnuradio.hqam.link.format import (
@@ -101,6 +102,8 @@ def fuzz(seed):
         with warnings.catch_warnings(action="error", category=RuntimeWarning):
             for target in (fuzz_samples, fuzz_headers, *[fuzz_recordings] * 20):
                 target(rng)
+            fuzz_dvbt_samples(rng, damaged)
+            fuzz_transport_stream(rng)
     finally:
         _kernels.use_target(_kernels.targets()[0])
 

@@ -1,11 +1,13 @@
 """DVB-T without flowgraphs, and channels for it that are written apart from the receiver."""
 
 import csv
+import warnings
 from dataclasses import dataclass
 
 import numpy as np
 from gnuradio.hqam.dvbt.format.mode import Mode, Shape
 from gnuradio.hqam.dvbt.rx.receiver import Receiver
+from gnuradio.hqam.dvbt.tx.backlog import Backlog
 from gnuradio.hqam.dvbt.tx.transmitter import Transmitter
 from scipy import fft
 
@@ -49,6 +51,10 @@ def assert_genuine(got, sent):
     assert np.array_equal(got, sent[numbers(got)])
 
 
+def transmitter_of(mode, *rates, **options):
+    return Transmitter(mode, [Backlog("It", warnings.warn) for _ in mode.fec], *rates, **options)
+
+
 def drain(transmitter, on_frame=None):
     pieces, out = [], np.empty(1 << 20, np.complex64)
     while (count := transmitter.read(out)) is not None:
@@ -59,10 +65,10 @@ def drain(transmitter, on_frame=None):
 
 
 def transmit(mode, streams, samp_rate_hz=None, bandwidth_hz=8e6, on_frame=None, **options):
-    transmitter = Transmitter(mode, bandwidth_hz, samp_rate_hz, **options)
-    for queue, rows in zip(transmitter.queues, streams, strict=True):
-        queue.put(rows.tobytes())
-        queue.end()
+    transmitter = transmitter_of(mode, bandwidth_hz, samp_rate_hz, **options)
+    for backlog, rows in zip(transmitter.backlogs, streams, strict=True):
+        backlog.put(rows.tobytes())
+        backlog.end()
     return drain(transmitter, on_frame)
 
 
