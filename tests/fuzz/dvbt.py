@@ -47,7 +47,7 @@ def fuzz_transport_stream(rng):
     aligner, got, piece = Aligner("It", len), b"", int(10 ** rng.uniform(1.5, 4))
     with suppress(ValueError):
         for at in range(0, len(data), piece):
-            got += aligner.feed(bytes(data[at : at + piece])) + aligner.pause() * (cuts > 1)
+            got += aligner.feed(bytes(data[at : at + piece])) + aligner.pause()
         got += aligner.end()
     assert len(got) % 188 == 0
     assert set(got[::188]) == {0x47}

@@ -9,7 +9,7 @@ from ... import _kernels
 from ...modem.arrays import Array, Samples
 from ..format.carriers import BOOST
 from ..format.mode import PERIOD
-from .ofdm import Timing, power_of, references
+from .ofdm import Timing, median, power_of, references
 from .paths import Paths
 
 # The Doppler shifts that a filter in time is made for, in turns a symbol. The pilots allow 1/8.
@@ -52,10 +52,10 @@ def _best_time_filter(continual: Samples) -> tuple[Array, float]:
     rows = len(continual)
     steps = power_of(np.diff(continual, axis=0)).mean(axis=1)
     jumps = np.minimum(np.append(steps, np.inf), np.insert(steps, 0, np.inf))
-    typical = float(np.median(steps)) + 1e-20
+    typical = median(steps) + 1e-20
     spoiled = jumps > 4 * typical
     # The filter in frequency will take out most of the noise, so this one may let more through.
-    share = typical / 8 / (float(np.median(power_of(continual).mean(axis=1))) + 1e-20)
+    share = typical / 8 / (median(power_of(continual).mean(axis=1)) + 1e-20)
     noise = 4.0 ** round(np.log2(np.clip(share, 1e-5, 1)) / 2)
     filters = [_time_filter(rows, f, noise, tuple(np.flatnonzero(spoiled))) for f in _DOPPLERS]
     tried, places = np.flatnonzero(~spoiled)[::3], np.arange(PERIOD * continual.shape[1] - 3)
@@ -86,7 +86,7 @@ class Estimate:
         continual = references(spectra, carriers, tested) * steadied
         # A tone on one of them would decide the choice alone.
         unrest = power_of(np.diff(continual, axis=0)).mean(axis=0)
-        calm = np.compress(unrest <= 10 * np.median(unrest), continual, axis=1)
+        calm = np.compress(unrest <= 10 * median(unrest), continual, axis=1)
         weights, noise = _best_time_filter(calm)
         pilots = np.zeros((len(spectra), carriers.count // 12 + 1), np.complex64)
         for phase in range(PERIOD):
@@ -121,17 +121,17 @@ class Estimate:
         # The scattered pilots show how the noise is spread, but the estimate has soaked some up.
         spread = noise_at(np.arange(0, carriers.count - 1, 12) + phases)
         by_symbol = spread.mean(axis=1, keepdims=True)
-        by_symbol /= np.median(by_symbol)
+        by_symbol /= median(by_symbol)
         by_symbol[by_symbol < 1.5] = 1
         by_carrier = np.pad((spread / by_symbol).mean(axis=0), 1, "edge")
         by_carrier = by_carrier[:-2] + by_carrier[1:-1] + by_carrier[2:]
-        by_carrier = np.repeat(by_carrier / np.median(by_carrier), 12)
+        by_carrier = np.repeat(by_carrier / median(by_carrier), 12)
         by_carrier = np.append(by_carrier, by_carrier[-1])
         # So its level comes from the continual pilots, in the symbols where they went unused.
         unused = np.tile(carriers.continual % 12 != phases, (len(values) // PERIOD, 1))
         levels = noise_at(np.tile(carriers.continual, (PERIOD, 1))) / by_symbol
         levels = (levels * unused).sum(axis=0) / unused.sum(axis=0)
-        level = levels[levels <= 3 * np.median(levels)].mean()
+        level = levels[levels <= 3 * median(levels)].mean()
         signal = np.mean(1 / gains[::5]) * carriers.power / carriers.count
         gains *= by_carrier * level
         if by_symbol.max() > 1:

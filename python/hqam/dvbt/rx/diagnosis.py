@@ -60,7 +60,7 @@ def lost_packets(front_end: FrontEnd, stream: int, loss: Loss) -> str:
         return "Echoes come later than the guard lasts. Use a longer guard, or move the antenna."
     if snr_db > needed + 1:
         return (
-            f"C/N is {snr_db:.1f} dB, but echoes or interference spoil too many carriers. "
+            f"C/N is {snr_db:.1f} dB, but echoes, fades or interference spoil too many cells. "
             "Move the antenna, or use a lower code rate."
         )
     name = stream_name(loss.mode, stream).replace("Stream", "This mode")
@@ -118,5 +118,5 @@ def _by_spectrum(front_end: FrontEnd, search: Search, tuning: Tuning) -> str:
         return "There is OFDM, but without DVB-T's pilots: it is too weak, or another standard."
     return (
         "There is a signal, but no symbols of DVB-T. Check that the bandwidth and the sample rate "
-        "are exact: together they may be off by 100 ppm."
+        "are exact: together they may be off by 200 ppm."
     )

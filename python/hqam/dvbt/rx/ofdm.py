@@ -62,5 +62,10 @@ def references(spectra: Samples, carriers: Carriers, which: Array) -> Samples:
     return np.take(spectra, carriers.first_bin + which, axis=1) * carriers.signs[which]
 
 
+def median(values: Array) -> float:
+    """The upper one, without the overhead of NumPy's."""
+    return float(np.sort(values, axis=None)[values.size // 2])
+
+
 def power_of(values: Samples) -> Array:
     return values.real**2 + values.imag**2

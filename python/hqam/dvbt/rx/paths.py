@@ -98,25 +98,28 @@ class Paths:
         apart = self._bins / _BINS_A_SAMPLE - self.window_shift - self._shape.guard / 2
         return float(np.average(abs(apart) > 0.55 * self._shape.guard, weights=self._powers))
 
-    def _wiener(self, known: Array, wanted: Array) -> Samples:
-        """For each wanted carrier, the weights of the known ones."""
-        among = self._correlation[known[:, None] - known] + self._noise * np.eye(len(known))
-        weights = np.linalg.solve(among, self._correlation[known[:, None] - wanted])
-        return np.ascontiguousarray(weights.T.conj(), np.complex64)
+    def _solved(self, columns: Array) -> Array:
+        """Divide by the covariance of neighbours on the grid. LAPACK would keep all cores busy."""
+        from scipy.linalg import solve_toeplitz
+
+        covariance = self._correlation[: 3 * len(columns) : 3].copy()
+        covariance[0] += self._noise
+        return solve_toeplitz(covariance, columns, check_finite=False)
 
     def taps(self) -> Samples:
-        """For `_kernels.equalize_cells`."""
-        return self._wiener(3 * np.arange(_TAPS), np.arange(3 * _TAPS - 2))
+        """Wiener's weights, for `_kernels.equalize_cells`."""
+        apart = 3 * np.arange(_TAPS)[:, None] - np.arange(3 * _TAPS - 2)
+        return np.ascontiguousarray(self._solved(self._correlation[apart]).T.conj(), np.complex64)
 
     def mend(self, grid: Samples) -> None:
         """Replace the few places that DC or a tone has spoiled by what their neighbours say."""
         half = _TAPS // 2
-        beside = np.delete(np.arange(-half, half + 1), half)
-        weights = self._wiener(3 * beside, np.zeros(1, int))[0]
+        # These weights give what the middle place has beyond the others' best guess.
+        surprise = self._solved(np.eye(2 * half + 1)[half]).conj()
+        surprise = (surprise / surprise[half]).astype(np.complex64)
         for _ in range(_MAX_SPURS):
-            misses = power_of(np.convolve(grid[len(grid) // 2], np.insert(weights, half, -1)[::-1]))
-            misses = misses[_TAPS:-_TAPS]
+            misses = power_of(np.convolve(grid[len(grid) // 2], surprise[::-1], "valid"))
             if misses.max() <= 20 * max(misses.mean(), self._noise):
                 return
-            place = misses.argmax() + half
-            grid[:, place] = (grid[:, place + beside] * weights).sum(axis=1)
+            around = grid[:, misses.argmax() :][:, : len(surprise)]
+            around[:, half] -= (around * surprise).sum(axis=1)

@@ -14,6 +14,7 @@ from .search import Search
 from .streams import Stream
 from .tally import Tally
 
+_MOSTLY_LOST = 2e-3  # a BER after Viterbi, above which neither can be measured
 _LATELY = 8  # frames, after which a live report forgets a loss
 
 
@@ -133,7 +134,8 @@ def _signal_lines(report: dict[str, Any]) -> list[str]:
 def _stream_line(stream: dict[str, Any]) -> str:
     bers = stream["ber_before_viterbi"], stream["ber_after_viterbi"]
     before, after = ("-" if ber is None else f"{ber:.1e}" if ber else "0" for ber in bers)
+    least = "at least " * ((bers[1] or 0) > _MOSTLY_LOST)
     return (
         f"{stream['name']}: {stream['good_packets']:,} good packets, {stream['lost_packets']:,} "
-        f"lost, BER {before} before Viterbi and {after} after"
+        f"lost; BER {least}{before} before Viterbi, {after} after"
     )

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ...modem.arrays import Array, Samples
-from .ofdm import Timing, power_of, references
+from .ofdm import Timing, median, power_of, references
 
 _LEAST_LIKENESS = 0.35  # Two symbols of noise are so alike once in 200 times.
 _BRIDGED = 3  # symbols in a row, lost to an impulse or a fade
@@ -14,7 +14,7 @@ def levelled(spectra: Samples, timing: Timing, which: Array) -> Samples:
     """Some carriers' `references`, with any that an interferer makes strong turned down."""
     cells = references(spectra, timing.carriers, which)
     power = power_of(cells).mean(axis=0) + 1e-30
-    return cells * np.sqrt(np.minimum(1, 4 * np.median(power) / power))
+    return cells * np.sqrt(np.minimum(1, 4 * median(power) / power))
 
 
 def continual_pilots(spectra: Samples, timing: Timing) -> Samples:

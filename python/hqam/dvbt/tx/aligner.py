@@ -111,8 +111,8 @@ class Aligner:
 
 def _first_packet(data: Array, last: int, short: bool) -> tuple[int, int] | None:
     """Its start, which is before `last`, and its size."""
+    padded, found = np.pad(data, (0, _REACH + 4)), []
     for size in _SIZES:
-        padded = np.pad(data, (0, _REACH + 4))
         rows = np.flatnonzero(data[:last] == SYNC)[:, None] + size * np.arange(_IN_A_ROW)
         rows = rows[np.all(padded[rows] == SYNC, axis=1)]
         if len(rows):
@@ -120,7 +120,9 @@ def _first_packet(data: Array, last: int, short: bool) -> tuple[int, int] | None
             # adaptation field.
             rows = rows[rows[:, 0] < rows[0, 0] + size]
             plausible = np.count_nonzero(padded[rows + 3] & 0x30, axis=1)
-            return int(rows[plausible.argmax(), 0]), size
+            found.append((int(rows[plausible.argmax(), 0]), size))
+    if found:
+        return min(found)
     for size in _SIZES if short else ():
         start = 4 * (size == 192)
         if len(data) % size == 0 and np.all(data[start::size] == SYNC):
