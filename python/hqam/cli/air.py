@@ -2,8 +2,10 @@
 
 import argparse
 import os
+from collections.abc import Callable
 from contextlib import AbstractContextManager, suppress
 from pathlib import Path
+from typing import TypeVar
 
 from ..io import recordings
 from ..io.errors import UsageError
@@ -12,16 +14,20 @@ from ..modem import checks
 from . import options, radio
 from .output import note
 
+_Rates = TypeVar("_Rates")
+
 
 def add_arguments(
-    parser: argparse.ArgumentParser, end: str, file_flag: str
+    parser: argparse.ArgumentParser, end: str, file_flag: str, default_rate: str = "2M"
 ) -> argparse._ArgumentGroup:
     """Returns the group, for the signal's own flags."""
     samples = parser.add_argument_group("samples")
     add, hertz = samples.add_argument, options.hertz
     add(end, dest="kind", choices=("file", *KINDS), default="file", help="default: file")
     add(file_flag, dest="file", metavar="AIR", help="the recording; default -, a pipe")
-    add("--samp-rate", type=hertz, metavar="HZ", help="default: the recording's, or 2M")
+    add(
+        "--samp-rate", type=hertz, metavar="HZ", help=f"default: the recording's, or {default_rate}"
+    )
     add("--freq", type=hertz, metavar="HZ", help="the signal's centre frequency")
     add("--offset", type=hertz, metavar="HZ", help="of the signal from the tuned frequency")
     options.add_iq_format(samples)
@@ -55,6 +61,25 @@ def open_recording(args: argparse.Namespace, needs_rate: bool) -> recordings.Rec
     if needs_rate and not args.samp_rate and not args.iq_format:
         recording.wait()
     return recording
+
+
+def at_freq(
+    args: argparse.Namespace,
+    recording: recordings.Recording,
+    rates: Callable[[argparse.Namespace], _Rates],
+) -> _Rates:
+    """The `rates` of the flags. A recording that knows its centre turns --freq into an offset."""
+    found, centre_hz = rates(args), recording.freq_hz
+    if args.offset is not None or not args.freq or not centre_hz or abs(args.freq - centre_hz) < 1:
+        return found
+    offset_hz = args.freq - centre_hz
+    where = f"--freq is {offset_hz / 1e3:+.10g} kHz from the recording's {centre_hz / 1e6:.10g} MHz"
+    try:
+        found = rates(argparse.Namespace(**vars(args) | {"offset": offset_hz}))
+        note(f"{where}, so the signal is taken from there.")
+    except UsageError as error:
+        note(f"{where}, but the signal is taken from the centre. {error}")
+    return found
 
 
 def write_recording(

@@ -24,6 +24,8 @@ COMMANDS = (
     "tx",
     "rx",
     "channel",
+    "dvbt-tx",
+    "dvbt-rx",
     "doctor",
 )
 FAILED, BAD_USAGE = 1, 2
@@ -53,7 +55,7 @@ def parser() -> argparse.ArgumentParser:
     top.add_argument("--version", action="version", version=f"hqam {__version__}")
     commands = top.add_subparsers(metavar="COMMAND", required=True)
     for name in COMMANDS:
-        module = import_module(f".commands.{name}", __package__)
+        module = import_module(f".commands.{name.replace('-', '_')}", __package__)
         about = module.__doc__ or ""
         command = commands.add_parser(name, help=about.split("\n")[0], description=about)
         module.add_arguments(command)

@@ -8,7 +8,6 @@ from ..io.radios.radio import Radio
 from ..io.recordings import Recording
 from ..link.format import pulses
 from . import air, options, radio
-from .output import note
 
 DEFAULT_SPS = 2
 # With enough samples a symbol, the signal is put beside a radio's spike at DC.
@@ -52,17 +51,9 @@ def open_recording(args: argparse.Namespace) -> tuple[Recording, Rates]:
     recording = air.open_recording(args, needs_rate=in_hertz and not (args.sym_rate and args.sps))
     if args.sym_rate and not (args.sps or args.samp_rate or recording.samp_rate_hz):
         raise UsageError("The recording does not say its sample rate. Give --samp-rate, or --sps.")
-    found, centre_hz = rates(args, recording.samp_rate_hz), recording.freq_hz
-    if args.offset is not None or not args.freq or not centre_hz or abs(args.freq - centre_hz) < 1:
-        return recording, found
-    offset_hz = args.freq - centre_hz
-    where = f"--freq is {offset_hz / 1e3:+.10g} kHz from the recording's {centre_hz / 1e6:.10g} MHz"
-    try:
-        found = rates(argparse.Namespace(**vars(args) | {"offset": offset_hz}), found.samp_rate_hz)
-        note(f"{where}, so the signal is taken from there.")
-    except UsageError as error:
-        note(f"{where}, but the signal is taken from the centre. {error}")
-    return recording, found
+    return recording, air.at_freq(
+        args, recording, lambda flags: rates(flags, recording.samp_rate_hz)
+    )
 
 
 def open_radio(args: argparse.Namespace, transmit: bool) -> tuple[Radio, Rates]:

@@ -5,6 +5,9 @@ from fractions import Fraction
 from functools import cache
 from typing import Any, NamedTuple
 
+import numpy as np
+
+from ...codes.rates import spelled
 from ...constellation import Constellation
 from ...modem import checks
 
@@ -12,6 +15,7 @@ from ...modem import checks
 ORDERS = (4, 16, 64)
 ALPHAS = (1, 2, 4)
 RATES = ("1/2", "2/3", "3/4", "5/6", "7/8")
+_VALUES = {name: float(Fraction(name)) for name in RATES}
 GUARDS = ("1/32", "1/16", "1/8", "1/4")
 FFT_SIZES = {"2k": 2048, "8k": 8192}
 
@@ -22,6 +26,8 @@ SUPER_FRAME = 4  # frames
 PERIOD = 4
 PACKET_BYTES, WORD_BYTES = 188, 204  # without and with parity
 MIN_BANDWIDTH_HZ, MAX_BANDWIDTH_HZ = 250e3, 8e6
+MAX_OVERSAMPLING = 256
+_CLOCK_ERROR = 1e-3  # by which a radio may miss either end of the sample rates
 
 
 class Shape(NamedTuple):
@@ -67,10 +73,10 @@ class Mode(NamedTuple):
 
     @classmethod
     def checked(cls, qam: Any, alpha: Any, fec: str | Sequence[str], shape: Shape) -> "Mode":
-        rates = fec.split(",") if isinstance(fec, str) else fec
-        if not isinstance(rates, Sequence) or len(rates) not in (1, 2):
+        given = fec.split(",") if isinstance(fec, str) else np.ravel(np.array(fec, object))
+        if len(given) not in (1, 2):
             raise ValueError(f"fec is {fec!r}. Give one code rate, or two: HP's and LP's.")
-        rates = tuple(checks.one_of(rate, "A code rate", RATES) for rate in rates)
+        rates = tuple(checks.one_of(spelled(each, _VALUES), "A code rate", RATES) for each in given)
         if checks.finite(qam, "The QAM order") not in ORDERS:
             raise ValueError(f"DVB-T has no {qam:g}-QAM. Use 4 (QPSK), 16 or 64.")
         if checks.finite(alpha, "alpha") not in ALPHAS:
@@ -132,20 +138,17 @@ def standard_rate_hz(bandwidth_hz: float) -> float:
     return bandwidth_hz * 8 / 7
 
 
-MAX_OVERSAMPLING = 256
-
-
 def oversampling(bandwidth_hz: float, samp_rate_hz: float, offset_hz: float) -> float:
     """A sample rate over the standard's. It must hold the channel, `offset_hz` from its centre."""
     standard_hz = standard_rate_hz(bandwidth_hz)
     least = bandwidth_hz + 2 * abs(checks.finite(offset_hz, "The offset"))
-    if checks.positive(samp_rate_hz, "The sample rate") < least:
+    if checks.positive(samp_rate_hz, "The sample rate") < least * (1 - _CLOCK_ERROR):
         raise ValueError(
             f"{samp_rate_hz:.10g} samples a second cannot hold a channel of {bandwidth_hz:.10g} Hz"
             + f" at an offset of {offset_hz:.10g} Hz" * bool(offset_hz)
             + f". Use {least:.10g} or more."
         )
-    if samp_rate_hz > MAX_OVERSAMPLING * standard_hz:
+    if samp_rate_hz > MAX_OVERSAMPLING * standard_hz * (1 + _CLOCK_ERROR):
         raise ValueError(
             f"{samp_rate_hz:.10g} samples a second are too many for a channel of "
             f"{bandwidth_hz:.10g} Hz. Use {MAX_OVERSAMPLING * standard_hz:.0f} or fewer."
