@@ -90,11 +90,12 @@ def test_noise_is_named_and_replaces_no_file():
 
 
 @pytest.mark.parametrize(("size", "phrase"), [(0, "empty"), (9000, "no MPEG transport stream")])
-def test_a_file_without_packets_is_named_and_leaves_no_recording(size, phrase):
+def test_a_file_without_packets_is_named(size, phrase):
     Path("video.mp4").write_bytes(bytes(size))
-    result = hqam("dvbt-tx", "--repeat", "--out-file", "/dev/null", "video.mp4")
+    result = hqam("dvbt-tx", "--rounds", "2", "--out-file", "air", "video.mp4")
     assert result.returncode == 1
-    assert re.search(rf"video.mp4 is {phrase}", result.stderr)
+    assert f"video.mp4 is {phrase}" in result.stderr
+    assert not list(Path().glob("air*"))
 
 
 @pytest.mark.parametrize(

@@ -83,6 +83,10 @@ def run(args: argparse.Namespace) -> None:
     air.check(args)
     if args.kind == "file":
         files.check_distinct(args.inputs, recordings.files_of(args.file, args.iq_format))
+        if rounds == math.inf and not files.is_stream(args.file):
+            raise UsageError("--repeat never ends, and would fill the disk. Give --rounds N.")
+    if args.inputs.count("-") > 1:
+        raise UsageError("Standard input can feed only one stream. Use a named pipe for the other.")
     inputs = [_Input(path, rounds) for path in args.inputs]
     from ...blocks.base.streams import sink, source
     from ...graphs.radio import transmit
@@ -91,6 +95,8 @@ def run(args: argparse.Namespace) -> None:
     def read(out: Samples) -> int | None:
         for each in inputs:
             each.refill()
+        if all(each.backlog.ended and not each.reader.bytes_read for each in inputs):
+            raise ValueError(f"{inputs[0].reader.name} is empty, so there is nothing to send.")
         count = transmitter.read(out)
         if count == 0:
             select.select([], [], [], _POLL_S)
