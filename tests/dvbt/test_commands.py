@@ -112,4 +112,4 @@ def test_a_file_without_packets_is_named(size, phrase):
     ],
 )
 def test_bad_usage_is_named(line, phrase):
-    assert_one_line(hqam(*line.split()), 2, phrase)
+    assert_one_line(hqam(*line.split(), prefix=["prlimit", "--fsize=50000000"]), 2, phrase)
