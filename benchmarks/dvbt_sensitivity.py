@@ -80,26 +80,38 @@ def _name(row: dict[str, str]) -> str:
     return f"{row['constellation']}{layer}, {row['rate']}"
 
 
+def annex_a(rows: list[dict[str, str]], size: str) -> None:
+    airs = {"Gaussian": Air(), "F1": Air(paths=annex_b("F1")), "P1": Air(paths=annex_b("P1"))}
+    _line("dB above Annex A", COLUMNS)
+    for row in rows:
+        annex = {name: float(row[column]) for name, column in COLUMNS.items()}
+        needed = {name: needed_db(row, airs[name], annex[name], mode=size) for name in airs}
+        _line(_name(row), [needed[name] - annex[name] for name in airs])
+
+
+def cheap_radios(rows: list[dict[str, str]], size: str) -> None:
+    _line("dB more with a cheap radio", RADIOS)
+    for row in rows:
+        ideal = needed_db(row, Air(), float(row["gaussian_db"]), mode=size)
+        needs = [needed_db(row, air, ideal, mode=size) for air in RADIOS.values()]
+        _line(_name(row), [each - ideal for each in needs])
+
+
+def echoes(size: str) -> None:
+    _line("Packets lost at 20 dB, guard", GUARDS)
+    for doppler_hz in (0, 50) if size == "2k" else (0,):
+        name = f"0 dB echo, +-{doppler_hz} Hz"
+        _line(name, [lost_to_echo(size, guard, doppler_hz) for guard in GUARDS])
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--all", action="store_true")
     parser.add_argument("--mode", choices=("2k", "8k"), default="8k")
     args, rows = parser.parse_args(), table("annex_a_v1.6.csv")
-    airs = {"Gaussian": Air(), "F1": Air(paths=annex_b("F1")), "P1": Air(paths=annex_b("P1"))}
-    _line("dB above Annex A", COLUMNS)
-    for row in rows if args.all else [rows[index] for index in SAMPLE]:
-        annex = {name: float(row[column]) for name, column in COLUMNS.items()}
-        needed = {name: needed_db(row, airs[name], annex[name], mode=args.mode) for name in airs}
-        _line(_name(row), [needed[name] - annex[name] for name in airs])
-    _line("dB more with a cheap radio", RADIOS)
-    for row in rows[0], rows[11], rows[46]:
-        ideal = needed_db(row, Air(), float(row["gaussian_db"]), mode=args.mode)
-        needs = [needed_db(row, air, ideal, mode=args.mode) for air in RADIOS.values()]
-        _line(_name(row), [each - ideal for each in needs])
-    _line("Packets lost at 20 dB, guard", GUARDS)
-    for size, doppler_hz in ("8k", 0), ("2k", 0), ("2k", 50):
-        name = f"{size.upper()}, 0 dB echo, +-{doppler_hz} Hz"
-        _line(name, [lost_to_echo(size, guard, doppler_hz) for guard in GUARDS])
+    annex_a(rows if args.all else [rows[index] for index in SAMPLE], args.mode)
+    cheap_radios([rows[0], rows[11], rows[46]], args.mode)
+    echoes(args.mode)
 
 
 if __name__ == "__main__":

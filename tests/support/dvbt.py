@@ -3,15 +3,15 @@
 import csv
 import warnings
 from dataclasses import dataclass
+from fractions import Fraction
 
 import numpy as np
 from gnuradio.hqam.dvbt.format.mode import Mode, Shape
 from gnuradio.hqam.dvbt.rx.receiver import Receiver
 from gnuradio.hqam.dvbt.tx.backlog import Backlog
 from gnuradio.hqam.dvbt.tx.transmitter import Transmitter
-from scipy import fft
+from scipy import fft, signal
 
-from support.channel import Channel
 from support.running import shared_data
 
 RATE_HZ = 64e6 / 7  # of an 8 MHz channel
@@ -121,8 +121,7 @@ class Air:
     def before_noise(self, sent):
         y = self._echoed(sent) if self.paths else sent
         if self.samp_rate_hz != RATE_HZ or self.clock_ppm:
-            resampled = Channel(clock_ppm=self.clock_ppm, rx_sps=self.samp_rate_hz / RATE_HZ)
-            y = resampled(y, np.random.default_rng(0), tx_sps=1)
+            y = _resampled(y, self.samp_rate_hz / RATE_HZ * (1 + self.clock_ppm * 1e-6))
         return y * _tone(self.carrier_hz / self.samp_rate_hz, len(y)) if self.carrier_hz else y
 
     def with_noise(self, y, seed=0):
@@ -152,6 +151,14 @@ class Air:
             part = fft.ifft(spectrum * fft.fft(taps.astype(np.complex64), size))[64:]
             y = y + (part * _tone(doppler_hz / RATE_HZ, len(part)) if doppler_hz else part)
         return y
+
+
+def _resampled(y, ratio):
+    """Exactly, through a spectrum whose length both rates divide."""
+    ratio = Fraction(ratio).limit_denominator(10**6)
+    size = (len(y) // ratio.denominator + 1) * ratio.denominator
+    resampled = signal.resample(np.pad(y, (0, size - len(y))), int(size * ratio))
+    return resampled[: int((len(y) + 100) * ratio)].astype(np.complex64)
 
 
 def _tone(frequency, count):
