@@ -1,16 +1,17 @@
 import json
 import re
 import shlex
+import signal
 from pathlib import Path
 
 import numpy as np
 import pytest
 from support import bench
 from support.dvbt import Air, mode_of, packets, receive, transmit, without_nulls
-from support.running import ROOT, assert_one_line, hqam
+from support.running import ROOT, TIMEOUT_S, assert_one_line, hqam, started, wait_until
+from support.streams import cut, emptied, listening_address, mailbox, url_of
 
 HP, LP = packets(150), packets(400, 1)
-MODE = ["--qam", "64", "--alpha", "2", "--fec", "1/2,3/4"]
 
 
 @pytest.fixture(autouse=True)
@@ -32,7 +33,9 @@ def from_the_manual(flag):
 def test_the_manuals_recording_works_as_written():
     rates = hqam(*from_the_manual("--bit-rates")).stdout.decode()
     assert f"\n{rates}```" in (ROOT / "docs/dvbt.md").read_text()
-    assert_one_line(hqam(*from_the_manual("--out-file")), 0, *rates.split())
+    sent = hqam(*from_the_manual("--out-file"))
+    assert "1382352.941 and 4147058.824 bit/s" in sent.stderr
+    assert "LP: 75,200 bytes (100%)" in sent.stderr
     assert abs(np.fromfile("air.cs8", np.int8).astype(int)).max() < 128
     result = hqam(*from_the_manual("--in-file"))
     assert (result.returncode, result.stderr) == (0, "")
@@ -59,6 +62,25 @@ def test_a_wide_channel_is_resampled_to_a_rate_that_the_radio_has():
     result = bench.offline("dvbt-tx --sink hackrf --freq 474M --rounds 2 hp.ts")
     assert "474 MHz, 8 MHz wide, 10 Msample/s" in result.stderr
     assert np.array_equal(without_nulls(receive(bench.air(), 1, 10e6)[0][0]), [*HP, *HP])
+
+
+def test_datagrams_go_in_and_come_out_as_whole_packets():
+    HP[:50].tofile("short.ts")
+    with (
+        mailbox() as box,
+        started("dvbt-tx", "--out-file", "air.cf32", "short.ts", "udp://127.0.0.1:0") as tx,
+    ):
+        address, sent = listening_address(tx), LP[:100].tobytes()
+        for datagram in cut(sent, 1472):  # as ffmpeg does, unless it is told a size
+            box.sendto(datagram, address)
+        wait_until(lambda: any(path.stat().st_size for path in Path().glob("air*")))
+        tx.send_signal(signal.SIGINT)
+        assert tx.wait(TIMEOUT_S) == 0
+        assert hqam("dvbt-rx", "--in-file", "air.cf32", "out.ts", url_of(box)).returncode == 0
+        got = emptied(box)
+    assert holds("out.ts", HP[:50])
+    assert b"".join(got).startswith(sent)
+    assert {len(datagram) for datagram in got} <= set(range(188, 8 * 188, 188))
 
 
 def test_a_pipe_has_the_standards_exact_samples():
@@ -89,12 +111,14 @@ def test_noise_is_named_and_replaces_no_file():
     assert holds("hp.ts", HP)
 
 
-@pytest.mark.parametrize(("size", "phrase"), [(0, "empty"), (9000, "no MPEG transport stream")])
+@pytest.mark.parametrize(
+    ("size", "phrase"), [(0, "gave no data"), (9000, "is no MPEG transport stream")]
+)
 def test_a_file_without_packets_is_named(size, phrase):
     Path("video.mp4").write_bytes(bytes(size))
     result = hqam("dvbt-tx", "--rounds", "2", "--out-file", "air", "video.mp4")
     assert result.returncode == 1
-    assert f"video.mp4 is {phrase}" in result.stderr
+    assert f"video.mp4 {phrase}" in result.stderr
     assert not list(Path().glob("air*"))
 
 

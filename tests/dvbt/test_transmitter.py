@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from gnuradio.hqam.dvbt.tx.aligner import Aligner
+from gnuradio.hqam.io.transport_input import Aligner
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy import signal

@@ -5,7 +5,7 @@ from contextlib import suppress
 from functools import cache
 
 import numpy as np
-from gnuradio.hqam.dvbt.tx.aligner import Aligner
+from gnuradio.hqam.io.transport_input import Aligner
 from support.dvbt import mode_of, numbers, packets, receive, streams_for, transmit, without_nulls
 
 CASES = [

@@ -10,6 +10,7 @@ from gnuradio.hqam.dvbt.format.mode import Mode, Shape
 from gnuradio.hqam.dvbt.rx.receiver import Receiver
 from gnuradio.hqam.dvbt.tx.backlog import Backlog
 from gnuradio.hqam.dvbt.tx.transmitter import Transmitter
+from gnuradio.hqam.io.transport_input import Aligner
 from scipy import fft, signal
 
 from support.running import shared_data
@@ -52,7 +53,9 @@ def assert_genuine(got, sent):
 
 
 def transmitter_of(mode, *rates, **options):
-    return Transmitter(mode, [Backlog("It", warnings.warn) for _ in mode.fec], *rates, **options)
+    return Transmitter(
+        mode, [Backlog(Aligner("It", warnings.warn)) for _ in mode.fec], *rates, **options
+    )
 
 
 def drain(transmitter, on_frame=None):

@@ -6,6 +6,7 @@ from ..dvbt.format.mode import Mode, Shape
 from ..dvbt.tx.backlog import Backlog
 from ..dvbt.tx.modulator import RMS
 from ..dvbt.tx.transmitter import Transmitter
+from ..io.transport_input import Aligner
 from ..modem import checks
 from .base.block import log
 from .base.sending import Emitter, StreamIntake
@@ -52,7 +53,7 @@ class dvbt_tx(gr.hier_block2):
     ) -> None:
         first = Mode.checked(qam, alpha, fec, Shape.named(mode, guard))
         names = ["The HP input", "The LP input"] if first.hierarchical else ["The input"]
-        backlogs = [Backlog(name, log.warning) for name in names]
+        backlogs = [Backlog(Aligner(name, log.warning)) for name in names]
         self._bandwidth = bandwidth
         self._transmitter = Transmitter(
             first,

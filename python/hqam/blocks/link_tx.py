@@ -1,4 +1,3 @@
-import threading
 import time
 from collections.abc import Sequence
 from typing import Any
@@ -15,25 +14,19 @@ from ..link.format.mode import Mode
 from ..link.tx.backlog import Backlog
 from ..link.tx.transmitter import RMS, SHORT_GROUPS, Transmitter
 from ..modem import checks
-from ..modem.arrays import Array
-from .base.block import DONE, Block, handler, setting
+from .base.block import Block, handler, setting
 from .base.constellation import checked, from_arguments
+from .base.sending import Emitter, StreamIntake
 
-_POLL_S = 0.01
 _MAX_PDU_BACKLOG = 1 << 24
 _WARN_EVERY_S = 1
 # Stored flowgraphs have this for a HackRF, from release 0.1.0's manual. It would lose their end.
 _SHORT_HACKRF_PADDING = 17 * 131_072
 
 
-class _Emitter(Block, gr.sync_block):
-    """The source of the samples."""
-
+class _Emitter(Emitter):
     def __init__(self, transmitter: Transmitter, low_latency: bool) -> None:
-        super().__init__([], [np.complex64], low_latency=low_latency)
-        self.transmitter = transmitter
-        self.data_came, self.room_came = threading.Event(), threading.Event()
-        self.stopped = False
+        super().__init__(transmitter, low_latency)
         self._listen("settings")
 
     def configure(
@@ -59,52 +52,6 @@ class _Emitter(Block, gr.sync_block):
         layers = arguments.get("layers") if "power" in arguments else arguments.pop("layers", None)
         c = from_arguments(arguments, mode.shape.labeling) if arguments else mode.constellation
         self.configure(c, layers, fec)
-
-    def _begin_stream(self) -> None:
-        self.stopped = False
-        self.transmitter.reopen()
-
-    def stop(self) -> bool:
-        self.stopped = True
-        return super().stop()
-
-    def general_work(self, inputs: list[Array], outputs: list[Array]) -> int:
-        self.clear_finished()  # Or the end of the settings' source would end this block too.
-        self.data_came.clear()
-        count = self.transmitter.read(outputs[0])
-        # Waking another Python thread is costly, so not for every frame.
-        if any(len(each) < each.room and not each.ended for each in self.transmitter.backlogs):
-            self.room_came.set()
-        if count == 0:
-            self.data_came.wait(_POLL_S)
-        return DONE if count is None else count
-
-
-class _StreamIntake(Block, gr.sync_block):
-    """Takes one layer's stream. Being a block of its own, it ends when that stream does."""
-
-    def __init__(self, emitter: _Emitter, backlog: Backlog, low_latency: bool) -> None:
-        super().__init__([np.uint8], [], low_latency=low_latency)
-        self._emitter, self._backlog = emitter, backlog
-
-    def general_work(self, inputs: list[Array], outputs: list[Array]) -> int:
-        if self._emitter.stopped:
-            return DONE
-        self._emitter.room_came.clear()
-        data = inputs[0][: self._backlog.room]
-        if len(data):
-            self._backlog.put(data.tobytes())
-            self._emitter.data_came.set()
-        else:
-            self._emitter.room_came.wait(5 * _POLL_S)
-        self.consume_each(len(data))
-        return len(data)
-
-    def stop(self) -> bool:
-        if self.detail().done():  # Not so on stop() or lock(), which end no stream.
-            self._backlog.end()
-            self._emitter.data_came.set()
-        return super().stop()
 
 
 class _PduIntake(Block, gr.basic_block):
@@ -207,7 +154,7 @@ class link_tx(gr.hier_block2):
                 self._forward(f"pdu{layer}", _PduIntake(emitter, backlog), "pdu")
             else:
                 port = kinds[:layer].count("stream")
-                self.connect((self, port), _StreamIntake(emitter, backlog, low_latency))
+                self.connect((self, port), StreamIntake(emitter, backlog, low_latency))
 
     def _forward(self, outer: str, block: Block, inner: str) -> None:
         self.message_port_register_hier_in(outer)

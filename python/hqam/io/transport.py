@@ -21,11 +21,16 @@ class PacketFinder:
     True
     """
 
-    def __init__(self) -> None:
+    def __init__(self, size: int = PACKET_BYTES) -> None:
+        self.size = size  # from one packet to the next, with any bytes between them
         self._held = b""
         self._position = 0  # in the stream, of the first byte held
         self._phase = 0  # of the packets' positions
         self._in_step, self._found_any = True, False
+
+    @property
+    def held_bytes(self) -> int:
+        return len(self._held)
 
     def skip_to(self, position: int | None) -> None:
         """Bytes were lost. Knowing the next one's `position` saves a search, and short runs."""
@@ -40,21 +45,24 @@ class PacketFinder:
             self.skip_to(0)
         return self.feed(datagram)
 
-    def feed(self, data: bytes) -> bytes:
-        """The packets that `data` completes."""
-        data = self._held + data
+    def feed(self, data: bytes, cautious: bool = False) -> bytes:
+        """The packets that `data` completes. With `cautious`, each waits for the next to start."""
+        data, size = self._held + data, self.size
+        needed = size + 1 if cautious else PACKET_BYTES
         syncs, at, found = np.frombuffer(data, np.uint8) == _SYNC, 0, []
         while True:
             if not self._in_step:
                 at += self._search(syncs[at:], self._position + at)
                 if not self._in_step:
                     break
-            at = min(at + (self._phase - self._position - at) % PACKET_BYTES, len(data))
-            wrong = np.flatnonzero(~syncs[at::PACKET_BYTES])
+            at = min(at + (self._phase - self._position - at) % size, len(data))
+            wrong = np.flatnonzero(~syncs[at::size])
             # A packet that no sync byte follows was cut short before it was sent.
-            count = max(int(wrong[0]) - 1, 0) if len(wrong) else (len(data) - at) // PACKET_BYTES
-            found.append(data[at : at + count * PACKET_BYTES])
-            at += count * PACKET_BYTES
+            count = max(
+                int(wrong[0]) - 1 if len(wrong) else (len(data) - at - needed) // size + 1, 0
+            )
+            found += [data[n : n + PACKET_BYTES] for n in range(at, at + count * size, size)]
+            at = min(at + count * size, len(data))
             if not len(wrong):
                 break
             self._in_step = False
@@ -64,15 +72,17 @@ class PacketFinder:
 
     def _search(self, syncs: Array, position: int) -> int:
         """Get in step if the bytes allow it. Return how many of them are of no use."""
-        count = max(len(syncs) - (_PROOF - 1) * PACKET_BYTES, 0)
-        rows = [syncs[index * PACKET_BYTES :][:count] for index in range(_PROOF)]
+        size = self.size
+        count = max(len(syncs) - (_PROOF - 1) * size, 0)
+        rows = [syncs[index * size :][:count] for index in range(_PROOF)]
         starts = np.flatnonzero(np.all(rows, axis=0))
         first = int(starts[0]) if len(starts) else count
-        if first + PACKET_BYTES <= count:
-            phases = [(position + int(at)) % PACKET_BYTES for at in starts[:PACKET_BYTES]]
-            phases = phases[: np.searchsorted(starts, first + PACKET_BYTES)]
+        if first + size <= count:
+            phases = [(position + int(at)) % size for at in starts[:size]]
+            phases = phases[: np.searchsorted(starts, first + size)]
             # The two bytes after a sync byte hold the PID, and can look like one in every packet.
-            echoes = {(phase + step) % PACKET_BYTES for phase in phases for step in (1, 2)}
+            # So can the first byte of a time stamp before it.
+            echoes = {(phase + step) % size for phase in phases for step in (1, 2, -4)}
             self._phase = min(phases, key=lambda phase: (phase in echoes, phase != self._phase))
             self._in_step = True
         return first

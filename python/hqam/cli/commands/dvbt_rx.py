@@ -4,25 +4,23 @@ It finds the mode by itself. Exits with 3 if packets were lost.
 """
 
 import argparse
-import sys
-from contextlib import ExitStack, redirect_stdout, suppress
-from typing import Any
-
-import numpy as np
+from contextlib import ExitStack
+from functools import partial
 
 from ...dvbt.rx.receiver import Receiver
-from ...io import files, recordings
+from ...io import udp
 from ...io.errors import UsageError
-from ...io.radios.radio import Radio, RadioError
+from ...io.outputs import Output, open_output
+from ...io.recordings import Recording
 from ...modem.arrays import Array, Samples
 from .. import air, bandwidth, options, output
-
-WITH_GAPS = 3
+from ..streams import receiving
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("outputs", nargs="*", metavar="TS", help="the stream, or HP and LP; - is standard output")
+    about = "the stream, or HP and LP: a file, - for standard output, or udp://HOST:PORT to send to"
+    add("outputs", nargs="+", metavar="TS", help=about)
     add("--lp", action="store_true", help="write LP alone, to the one output")
     add("--keep-bad", action="store_true", help="write packets beyond repair, with their error bit")
     add("--duration", type=options.seconds, metavar="S", help="stop after S seconds of samples")
@@ -30,87 +28,60 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     bandwidth.add_arguments(parser, "--source", "--in-file")
 
 
-class _Output:
-    def __init__(self, writer: files.Writer) -> None:
-        self.writer, self.closed = writer, False
-        writer.keep = False
+def _check(args: argparse.Namespace) -> None:
+    air.check(args)
+    air.check_positive(args, "duration")
+    if args.lp and len(args.outputs) > 1:
+        raise UsageError("--lp takes one output. For both streams, drop it.")
+    if len(args.outputs) > 2:
+        raise UsageError("DVB-T has at most two streams. Name one output, or two: HP and LP.")
+    for name in filter(udp.is_address, args.outputs):
+        udp.parsed(name, listening=False)
 
-    def __call__(self, packets: Array) -> None:
-        self.writer.keep = True
-        try:
-            self.writer.write(packets.ravel())
-        except BrokenPipeError:
-            self.closed = True
+
+def _write(out: Output, packets: Array) -> None:
+    out.write_transport(packets.tobytes())
 
 
 def run(args: argparse.Namespace) -> int:
-    air.check(args)
-    air.check_positive(args, "duration")
-    if len(args.outputs) not in ((1,) if args.lp else (1, 2)):
-        raise UsageError(
-            "--lp takes one output." if args.lp else "Name one output, or two: HP and LP."
-        )
-    inputs = recordings.files_of(args.file, args.iq_format) if args.kind == "file" else []
-    files.check_distinct(inputs, args.outputs)
-    from ...blocks.base.block import DONE
-    from ...blocks.base.streams import sink, source
-    from ...graphs.radio import receive
-    from ...graphs.run import run_chain
-
-    recording = None
-    first: Any
-    if args.kind == "file":
-        air.refuse_terminal(args.file, "Give --in-file or --source, or pipe them in.")
-        recording, rates = bandwidth.open_recording(args)
-        first = source(np.complex64, recording.read)
-    else:
-        first, rates = bandwidth.open_radio(args, transmit=False)
-    left = args.duration and round(args.duration * rates.samp_rate_hz)
-
-    def write(samples: Samples) -> int:
-        nonlocal left
-        receiver.feed(samples := samples[:left])
-        left = left and left - len(samples)
-        return DONE if all(each.closed for each in outputs) or left == 0 else len(samples)
-
+    _check(args)
+    origin, rates = receiving.open_source(args, bandwidth.open_recording, bandwidth.open_radio)
     with ExitStack() as stack:
-        outputs = [_Output(stack.enter_context(files.writing(path))) for path in args.outputs]
+        outputs = [stack.enter_context(open_output(name)) for name in args.outputs]
+        writers = [partial(_write, out) for out in outputs]
         receiver = Receiver(
             args.bandwidth,
             rates.samp_rate_hz,
-            [None, *outputs] if args.lp else outputs,
+            [None, *writers] if args.lp else writers,
             offset_hz=rates.offset_hz,
             keep_bad=args.keep_bad,
         )
-        failure = None
-        with (
-            suppress(KeyboardInterrupt),
-            output.live_status(lambda: receiver.status.report(recent=True)["summary"]) as tick,
-        ):
-            try:
-                if isinstance(first, Radio):
-                    receive(first, write, tick)
-                else:
-                    run_chain(first, sink(np.complex64, write), tick=tick)
-            except RadioError as error:
-                failure = error
+
+        def feed(samples: Samples) -> int:
+            receiver.feed(samples)
+            return len(samples)
+
+        _, failure = receiving.listen(
+            origin,
+            args.duration and round(args.duration * rates.samp_rate_hz),
+            feed,
+            lambda: all(out.closed for out in outputs),
+            outputs,
+            lambda: receiver.status.report(recent=True)["summary"],
+        )
         receiver.flush()
-        if recording:
-            recording.check_not_empty()
+        if isinstance(origin, Recording):
+            origin.check_not_empty()
 
     report = receiver.status.report()
-    on_stdout = any(path in files.STDOUT_NAMES for path in args.outputs)
-    with redirect_stdout(sys.stderr if on_stdout else sys.stdout):
-        if args.json:
-            output.print_json(report)
-        elif report["frames"]:
-            print(report["summary"].removesuffix(f"\n{report['problem']}"))
-        sys.stdout.flush()
+    problem = report["problem"]
+    receiving.show(args, report, partial(print, report["summary"].removesuffix(f"\n{problem}")))
     if failure:
         raise failure
     if not any(stream["good_packets"] for stream in report["streams"]):
-        doubt = recording.doubt if recording else ""
-        raise ValueError(f"Nothing was received. {report['problem']} {doubt}".rstrip())
-    if report["problem"]:
-        output.note(report["problem"])
-    return WITH_GAPS * bool(report["problem"])
+        raise receiving.nothing_received(problem or "The samples end before a packet does.", origin)
+    receiving.note_drops(outputs)
+    remarks = [problem, isinstance(origin, Recording) and origin.cut_off]
+    if any(remarks):
+        output.note(" ".join(filter(None, remarks)))
+    return receiving.WITH_GAPS * (any(remarks) or any(out.dropped for out in outputs))

@@ -5,28 +5,23 @@ Exits with 3 if an output has gaps. In a file they are zeros; elsewhere they are
 
 import argparse
 import os
-import sys
 from collections.abc import Callable, Sequence
-from contextlib import ExitStack, redirect_stdout, suppress
+from contextlib import ExitStack
 from functools import partial
-from typing import Any
 
 import numpy as np
 
-from ...io import files, recordings, udp
+from ...io import recordings, udp
 from ...io.outputs import Output, open_output
-from ...io.radios.radio import Radio, RadioError
 from ...link.format import header
 from ...link.rx.diagnosis import HOLES
 from ...link.rx.outputs import FileLayer, Layer
 from ...link.rx.receiver import Receiver
 from ...link.rx.summary import summary
-from ...modem.arrays import Samples
 from .. import air, options, output, rx_report, symbol_rate
+from ..streams import receiving
 from ..streams.rates import Gauge, rate_text
 from ..streams.rx_layers import delivered_bytes, layer_for
-
-WITH_GAPS = 3
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -67,54 +62,12 @@ def _bit_rates(
     return lambda recent: [text(*each, recent) for each in zip(layers, gauges, strict=True)]
 
 
-def _listen(
-    args: argparse.Namespace,
-    first: Any,
-    receiver: Receiver,
-    rates: symbol_rate.Rates,
-    outputs: Sequence[Output],
-    status: Callable[[], str],
-) -> tuple[bool, RadioError | None]:
-    """`first` is a radio or a block. Returns whether the user stopped it, and a radio's failure.
-
-    That failure must wait until the outputs are whole.
-    """
-    from ...blocks.base.block import DONE
-    from ...blocks.base.streams import sink
-    from ...graphs.radio import receive
-    from ...graphs.run import run_chain
-
-    left = args.duration and round(args.duration * (rates.samp_rate_hz or 0))
-
-    def write(samples: Samples) -> int:
-        nonlocal left
-        used = receiver.feed_from_buffer(samples[:left])
-        left = left and left - used
-        return DONE if receiver.finished or left == 0 else used
-
-    def tick() -> None:
-        for out in outputs:
-            out.check()
-        if redraw:
-            redraw()
-
-    failure, stopped = None, True
-    # Ctrl-C is the usual way to end a reception, so the outputs and the report still follow.
-    with suppress(KeyboardInterrupt), output.live_status(status) as redraw:
-        try:
-            if isinstance(first, Radio):
-                receive(first, write, tick)
-            else:
-                run_chain(first, sink(np.complex64, write), tick=tick)
-        except RadioError as error:
-            failure = error
-        stopped = left == 0
+def _finish(receiver: Receiver, stopped: bool) -> None:
     if not receiver.finished and not receiver.busy:
         if stopped and all(layer and layer.live for layer in receiver.layers):
             receiver.feed(np.empty(0, np.complex64))  # The frame that is cut off is no loss.
         else:
             receiver.flush()
-    return stopped, failure
 
 
 def _check(args: argparse.Namespace) -> None:
@@ -129,9 +82,8 @@ def _check(args: argparse.Namespace) -> None:
 
 def _remark(outputs: Sequence[Output], layers: Sequence[Layer], ts: bool) -> None:
     """Say where an output does not hold what its layer brought."""
+    receiving.note_drops(outputs)
     for number, (out, layer) in enumerate(zip(outputs, layers, strict=True), 1):
-        if out.dropped:
-            output.note(f"{out.dropped:,} datagram(s) could not be sent to {out.name}.")
         if layer.share and layer.share.packets and not layer.live:
             output.note(
                 f"Layer {number} carries packets, so {out.name} has their framing too. "
@@ -152,18 +104,8 @@ def _is_complete(out: Output, layer: Layer, stopped: bool) -> bool:
 
 def run(args: argparse.Namespace) -> int:
     _check(args)
-    inputs = recordings.files_of(args.file, args.iq_format) if args.kind == "file" else []
-    files.check_distinct(inputs, args.outputs)
-    from ...blocks.base.streams import source
-
-    recording = None
-    first: Any
-    if args.kind == "file":
-        air.refuse_terminal(args.file, "Give --in-file or --source, or pipe them in.")
-        recording, rates = symbol_rate.open_recording(args)
-        first = source(np.complex64, recording.read)
-    else:
-        first, rates = symbol_rate.open_radio(args, transmit=False)
+    origin, rates = receiving.open_source(args, symbol_rate.open_recording, symbol_rate.open_radio)
+    recording = origin if isinstance(origin, recordings.Recording) else None
     if args.duration is not None and not (args.duration > 0 and rates.samp_rate_hz):
         raise options.UsageError("--duration must be above 0, and needs --samp-rate.")
 
@@ -180,7 +122,11 @@ def run(args: argparse.Namespace) -> int:
                 return "Waiting for samples"
             return summary(receiver.report(), [rate and f", {rate}" for rate in bit_rates(True)])
 
-        stopped, failure = _listen(args, first, receiver, rates, outputs, status)
+        most = args.duration and round(args.duration * (rates.samp_rate_hz or 0))
+        stopped, failure = receiving.listen(
+            origin, most, receiver.feed_from_buffer, lambda: receiver.finished, outputs, status
+        )
+        _finish(receiver, stopped)
         if recording:
             recording.check_not_empty()
         for out, layer in zip(outputs, layers, strict=True):
@@ -189,21 +135,16 @@ def run(args: argparse.Namespace) -> int:
                 os.ftruncate(out.file.fd, layer.end)
 
     report = receiver.report()
-    on_stdout = any(path in files.STDOUT_NAMES for path in args.outputs)
-    with redirect_stdout(sys.stderr if on_stdout else sys.stdout):
-        if args.json:
-            output.print_json(report)
-        elif report["frames"]:
-            rx_report.print_report(report, args.outputs, bit_rates(False))
-        sys.stdout.flush()
+    receiving.show(
+        args, report, lambda: rx_report.print_report(report, args.outputs, bit_rates(False))
+    )
     if failure:
         raise failure
     if not report["frames"]:
-        doubt = recording.doubt if recording else ""
-        raise ValueError(f"Nothing was received. {report['problem']} {doubt}".rstrip())
+        raise receiving.nothing_received(report["problem"], origin)
     _remark(outputs, layers, args.ts)
     if all(map(partial(_is_complete, stopped=stopped), outputs, layers)):
-        return WITH_GAPS * any(out.dropped for out in outputs)
+        return receiving.WITH_GAPS * any(out.dropped for out in outputs)
     problem = report["problem"]
     ended = all(layer.end_seen or (layer.live and stopped) for layer in layers)
     if problem in (None, HOLES) and not ended:
@@ -211,4 +152,4 @@ def run(args: argparse.Namespace) -> int:
     elif recording and recording.cut_off:
         problem = f"{problem} {recording.cut_off}"
     output.note(problem)
-    return WITH_GAPS
+    return receiving.WITH_GAPS

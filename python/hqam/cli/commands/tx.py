@@ -4,19 +4,14 @@ import argparse
 import math
 import os
 import stat
-from contextlib import ExitStack
-from functools import partial
 
-import numpy as np
-
-from ...io import files, inputs, recordings, udp
+from ...io import files, udp
 from ...io.errors import UsageError
 from ...link.format import frame, packets
 from ...link.format.mode import Mode
 from ...link.tx.transmitter import SHORT_GROUPS, Transmitter, data_bits_per_symbol
-from ...modem.arrays import Samples
 from .. import air, options, output, planning, radio, symbol_rate
-from ..streams.sending import Load, sending
+from ..streams.sending import Load, destination, fed, open_inputs, sending
 from ..streams.tx_layers import Feeder
 
 _SHORT_FRAME_S = 0.01  # At high symbol rates, shorter frames would only cost time.
@@ -119,46 +114,23 @@ def _print_bit_rates(args: argparse.Namespace, mode: Mode) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    mode, rounds = _mode(args), args.rounds or (math.inf if args.repeat else 1)
+    mode = _mode(args)
     air.check(args)
     for name in filter(udp.is_address, args.inputs):
         udp.parsed(name, listening=True)
     if args.bit_rates:
         return _print_bit_rates(args, mode)
-    if args.kind == "file":
-        files.check_distinct(args.inputs, recordings.files_of(args.file, args.iq_format))
-        if rounds == math.inf and not files.is_stream(args.file):
-            raise UsageError("--repeat never ends, and would fill the disk. Give --rounds N.")
-    sources = [inputs.open_input(name, rounds) for name in args.inputs]
-    _send(args, mode, list(map(Feeder, sources, mode.capacities)))
+    _send(args, mode, list(map(Feeder, open_inputs(args), mode.capacities)))
 
 
 def _send(args: argparse.Namespace, mode: Mode, feeders: list[Feeder]) -> None:
-    from ...blocks.base.streams import sink, source
-    from ...graphs.radio import transmit
-    from ...graphs.run import run_chain
-
-    def read(out: Samples) -> int | None:
-        for each in feeders:
-            each.refill()
-        count = transmitter.read(out)
-        if count == 0:
-            inputs.wait_for(each.source for each in feeders if each.hungry)
-        return count
-
-    with ExitStack() as stack:
-        on_air = args.kind != "file"
-        if on_air:
-            device, rates = symbol_rate.open_radio(args, transmit=True)
-        else:
-            rates = symbol_rate.rates(args)
-        sym_rate_hz = _sym_rate_hz(rates)
-        short_groups = _short_groups(args, sym_rate_hz)
-        if on_air:
-            send = partial(transmit, device, read, low_latency=bool(short_groups))
-        else:
-            recording = stack.enter_context(air.write_recording(args, rates.samp_rate_hz))
-            send = partial(run_chain, source(np.complex64, read), sink(np.complex64, recording))
+    on_air = args.kind != "file"
+    device, rates = (
+        symbol_rate.open_radio(args, True) if on_air else (None, symbol_rate.rates(args))
+    )
+    sym_rate_hz = _sym_rate_hz(rates)
+    short_groups = _short_groups(args, sym_rate_hz)
+    with destination(args, device, rates.samp_rate_hz, bool(short_groups)) as send:
         transmitter = Transmitter(
             mode,
             [each.backlog for each in feeders],
@@ -177,4 +149,4 @@ def _send(args: argparse.Namespace, mode: Mode, feeders: list[Feeder]) -> None:
             return transmitter.samples / (rates.samp_rate_hz or rates.sps)
 
         with sending(loads, air_time, not sym_rate_hz, args.file) as tick:
-            send(tick=tick)
+            send(fed(feeders, transmitter.read), tick)

@@ -1,20 +1,29 @@
-"""What a transmitting command shows of its inputs, and how it ends them, whatever the signal."""
+"""How a transmitting command opens, sends, shows and ends its inputs, whatever the signal."""
 
+import argparse
 import math
 import signal
 import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
+from functools import partial
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from ...graphs import signals
-from ...io import files, udp
-from ...io.inputs import FileInput, Input, is_live
-from .. import output
+from ...io import files, recordings, udp
+from ...io.errors import UsageError
+from ...io.inputs import FileInput, Input, is_live, open_input, wait_for
+from ...io.radios.radio import Radio
+from ...modem.arrays import Samples
+from .. import air, output
 from .rates import Gauge, rate_text
 
 QUEUE_S = 1  # of a radio's time, for which datagrams may wait
 _LEAST_QUEUE_BYTES = 1 << 16
+
+Read = Callable[[Samples], int | None]
 
 
 class Load(NamedTuple):
@@ -24,6 +33,46 @@ class Load(NamedTuple):
     source: Input
     sent: Callable[[], int]  # the bytes that have gone into the signal
     capacity: float  # in bits a second, or a symbol
+
+
+def open_inputs(args: argparse.Namespace) -> list[Input]:
+    rounds = args.rounds or (math.inf if args.repeat else 1)
+    if args.kind == "file":
+        files.check_distinct(args.inputs, recordings.files_of(args.file, args.iq_format))
+        if rounds == math.inf and not files.is_stream(args.file):
+            raise UsageError("--repeat never ends, and would fill the disk. Give --rounds N.")
+    return [open_input(name, rounds) for name in args.inputs]
+
+
+def fed(feeders: Sequence[Any], read: Read) -> Read:
+    """`read`, after each feeder's `refill`. It waits for the `source` of one that is `hungry`."""
+
+    def read_fed(out: Samples) -> int | None:
+        for each in feeders:
+            each.refill()
+        count = read(out)
+        if count == 0:
+            wait_for(each.source for each in feeders if each.hungry)
+        return count
+
+    return read_fed
+
+
+@contextmanager
+def destination(
+    args: argparse.Namespace, device: Radio | None, samp_rate_hz: float | None, low_latency: bool
+) -> Iterator[Callable[[Read, Callable[[], None]], None]]:
+    """Yields what sends all samples to the radio, or else to the recording, and ticks meanwhile."""
+    from ...blocks.base.streams import sink, source
+    from ...graphs.radio import transmit
+    from ...graphs.run import run_chain
+
+    if device:
+        yield partial(transmit, device, low_latency=low_latency)
+    else:
+        with air.write_recording(args, samp_rate_hz) as write:
+            last = sink(np.complex64, write)
+            yield lambda read, tick: run_chain(source(np.complex64, read), last, tick=tick)
 
 
 class _Status:

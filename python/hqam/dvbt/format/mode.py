@@ -105,6 +105,9 @@ class Mode(NamedTuple):
     def constellation(self) -> Constellation:
         return _constellation(self.qam, self.alpha)
 
+    def stream_name(self, stream: int) -> str:
+        return "LP" if stream else "HP" if self.hierarchical else "TS"
+
     def label_bits(self, stream: int) -> tuple[int, ...]:
         """The bits of a cell's label that a stream has."""
         bits = tuple(range(self.qam.bit_length() - 1))
@@ -114,6 +117,10 @@ class Mode(NamedTuple):
         """What enters a stream's inner code in a period of symbols."""
         coded_bits = PERIOD * self.shape.data_cells * len(self.label_bits(stream))
         return int(coded_bits * Fraction(self.fec[stream]) / 8)
+
+    def frame_packets(self, stream: int) -> int:
+        """The most that a frame takes."""
+        return -(-FRAME_SYMBOLS // PERIOD * self.period_bytes(stream) // WORD_BYTES)
 
     def packets_per_sample(self, stream: int) -> Fraction:
         return Fraction(self.period_bytes(stream), WORD_BYTES * PERIOD * self.shape.samples)

@@ -33,10 +33,6 @@ class Loss(NamedTuple):
     beyond_guard: float
 
 
-def stream_name(mode: Mode | None, stream: int) -> str:
-    return "LP" if stream else "HP" if mode and mode.hierarchical else "TS"
-
-
 def _clipped(front_end: FrontEnd) -> str | None:
     if front_end.clipping > _CLIPPING:
         return f"{front_end.clipping:.1%} of the input is clipped. Lower the gain."
@@ -63,7 +59,7 @@ def lost_packets(front_end: FrontEnd, stream: int, loss: Loss) -> str:
             f"C/N is {snr_db:.1f} dB, but echoes, fades or interference spoil too many cells. "
             "Move the antenna, or use a lower code rate."
         )
-    name = stream_name(loss.mode, stream).replace("TS", "This mode")
+    name = loss.mode.stream_name(stream) if loss.mode.hierarchical else "This mode"
     return (
         f"{name} needs a C/N of about {needed:.0f} dB, and has {snr_db:.1f} dB. "
         "Raise the level, or use a sturdier mode."

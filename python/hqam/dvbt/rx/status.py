@@ -92,7 +92,7 @@ class Status:
     def _stream_report(self, stream: Stream, mode: Mode | None, recent: bool) -> dict[str, Any]:
         rates = mode.bit_rates(self._tuning.bandwidth_hz) if mode else ()
         return {
-            "name": diagnosis.stream_name(mode, stream.number),
+            "name": mode.stream_name(stream.number) if mode else None,
             "bit_rate": rates[stream.number] if stream.number < len(rates) else None,
             "good_packets": stream.packets.good,
             "lost_packets": stream.packets.lost,

@@ -1,23 +1,30 @@
 """The packets that wait for a frame."""
 
 import threading
-from collections.abc import Callable
+from typing import Protocol
 
 from ..format import outer
 from ..format.mode import PACKET_BYTES
-from .aligner import Aligner
 
-_BYTES = 4096 * PACKET_BYTES  # three of the largest frames
+_PACKETS = 4096  # three of the largest frames
 # The interleaver's delay, and one more for a receiver's Viterbi decoder.
 _TAIL_PACKETS = outer.DELAY + 1
 
 
-class Backlog:
-    """One transport stream. One thread puts, and another takes. The arguments are `Aligner`'s."""
+class Aligner(Protocol):
+    """Each method gives the whole packets that it has found in a stream's bytes."""
 
-    def __init__(self, name: str, warn: Callable[[str], object]) -> None:
+    def feed(self, data: bytes) -> bytes: ...
+    def pause(self) -> bytes: ...
+    def end(self) -> bytes: ...
+
+
+class Backlog:
+    """One transport stream, with room for some `packets`. One thread puts, and another takes."""
+
+    def __init__(self, aligner: Aligner, packets: int = _PACKETS) -> None:
         self._mutex = threading.Lock()
-        self._aligner = Aligner(name, warn)
+        self._aligner, self._size = aligner, packets * PACKET_BYTES
         self._bytes = bytearray()
         self.ended = False
         self.packets = self.null_packets = 0  # sent, and filled in
@@ -28,7 +35,7 @@ class Backlog:
 
     @property
     def room(self) -> int:
-        return max(0, _BYTES - len(self))
+        return max(0, self._size - len(self))
 
     @property
     def all_sent(self) -> bool:

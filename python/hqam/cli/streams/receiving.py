@@ -1,0 +1,100 @@
+"""How a receiving command takes its samples and gives its report, whatever the signal."""
+
+import argparse
+import sys
+from collections.abc import Callable, Sequence
+from contextlib import redirect_stdout, suppress
+from typing import Any, TypeVar
+
+import numpy as np
+
+from ...io import files, recordings
+from ...io.outputs import Output
+from ...io.radios.radio import Radio, RadioError
+from ...io.recordings import Recording
+from ...modem.arrays import Samples
+from .. import air, output
+
+WITH_GAPS = 3
+
+_Rates = TypeVar("_Rates")
+
+
+def open_source(
+    args: argparse.Namespace,
+    open_recording: Callable[[argparse.Namespace], tuple[Recording, _Rates]],
+    open_radio: Callable[[argparse.Namespace, bool], tuple[Radio, _Rates]],
+) -> tuple[Recording | Radio, _Rates]:
+    inputs = recordings.files_of(args.file, args.iq_format) if args.kind == "file" else []
+    files.check_distinct(inputs, args.outputs)
+    if args.kind != "file":
+        return open_radio(args, False)
+    air.refuse_terminal(args.file, "Give --in-file or --source, or pipe them in.")
+    return open_recording(args)
+
+
+def listen(
+    origin: Recording | Radio,
+    most_samples: int | None,
+    feed: Callable[[Samples], int],
+    finished: Callable[[], bool],
+    outputs: Sequence[Output],
+    status: Callable[[], str],
+) -> tuple[bool, RadioError | None]:
+    """`feed` says how many samples it took. Returns whether the user stopped it, and a failure.
+
+    A radio's failure must wait until the outputs are whole.
+    """
+    from ...blocks.base.block import DONE
+    from ...blocks.base.streams import sink, source
+    from ...graphs.radio import receive
+    from ...graphs.run import run_chain
+
+    left = most_samples
+
+    def write(samples: Samples) -> int:
+        nonlocal left
+        used = feed(samples[:left])
+        left = left and left - used
+        return DONE if finished() or left == 0 else used
+
+    def tick() -> None:
+        for out in outputs:
+            out.check()
+        if redraw:
+            redraw()
+
+    failure, stopped = None, True
+    # Ctrl-C is the usual way to end a reception, so the outputs and the report still follow.
+    with suppress(KeyboardInterrupt), output.live_status(status) as redraw:
+        try:
+            if isinstance(origin, Radio):
+                receive(origin, write, tick)
+            else:
+                run_chain(source(np.complex64, origin.read), sink(np.complex64, write), tick=tick)
+        except RadioError as error:
+            failure = error
+        stopped = left == 0
+    return stopped, failure
+
+
+def show(args: argparse.Namespace, report: dict[str, Any], print_text: Callable[[], None]) -> None:
+    """The report goes to standard output, unless data does."""
+    on_stdout = any(path in files.STDOUT_NAMES for path in args.outputs)
+    with redirect_stdout(sys.stderr if on_stdout else sys.stdout):
+        if args.json:
+            output.print_json(report)
+        elif report["frames"]:
+            print_text()
+        sys.stdout.flush()
+
+
+def nothing_received(problem: str, origin: Recording | Radio) -> ValueError:
+    doubt = origin.doubt if isinstance(origin, Recording) else ""
+    return ValueError(f"Nothing was received. {problem} {doubt}".rstrip())
+
+
+def note_drops(outputs: Sequence[Output]) -> None:
+    for out in outputs:
+        if out.dropped:
+            output.note(f"{out.dropped:,} datagram(s) could not be sent to {out.name}.")
