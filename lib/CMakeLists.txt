@@ -10,7 +10,7 @@ add_library(gnuradio-hqam STATIC
   modem/soft_search.cc modem/table_search.cc
   codes/convolutional.cc
   codes/ldpc.cc codes/ldpc_checks.cc codes/ldpc_graphs.cc codes/ldpc_llrs.cc
-  codes/reed_solomon.cc dvbt/equalizer.cc
+  codes/reed_solomon.cc dvbt/equalizer.cc dvbt/retime.cc
   dsp/filters.cc dsp/least_squares.cc dsp/samples.cc
   link/acquire.cc link/detect.cc link/equalizer.cc link/synchronizer.cc link/tracking.cc)
 target_compile_features(gnuradio-hqam PUBLIC cxx_std_17)

@@ -13,6 +13,13 @@ settings.register_profile(
 settings.load_profile("quick")
 
 
+@pytest.fixture(scope="session")
+def plugins(tmp_path_factory):
+    from support import bench  # Most tests need neither it nor GNU Radio.
+
+    return bench.build_plugin(tmp_path_factory.mktemp("soapy"))
+
+
 @pytest.fixture(params=_kernels.targets())
 def target(request):
     """Run the test on each instruction set of this machine."""

@@ -50,6 +50,7 @@ class LdpcCode:
 
 # DVB-T; lib/dvbt and lib/codes have the contracts.
 GRID_TAPS: int
+RETIME_CHUNK: int
 
 class StreamCode:
     def __init__(self, data_bytes: int, order: ndarray, /) -> None: ...
@@ -62,6 +63,9 @@ class StreamDecoder:
 
 def reed_solomon_encode(words: ndarray, length: int, /) -> None: ...
 def reed_solomon_repair(words: ndarray, length: int, out: ndarray, /) -> None: ...
+def retime(
+    bank: ndarray, taps: int, samples: ndarray, start: int, step: int, out: ndarray, /
+) -> None: ...
 def fill_grid(pilots: ndarray, rows: int, weights: ndarray, out: ndarray, /) -> None: ...
 def equalize_cells(
     grid: ndarray,

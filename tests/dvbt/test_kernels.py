@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from gnuradio.hqam import _kernels
 from gnuradio.hqam.codes import reed_solomon
+from gnuradio.hqam.dvbt.format.filters import low_pass
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -151,6 +152,22 @@ def test_cells_are_divided_by_the_interpolated_channel(places):
     assert gains == pytest.approx(abs(channel) ** -2, rel=1e-3)
 
 
+@pytest.mark.parametrize(("count", "step"), [(0, 1), (1, 1), (33, 1.0001), (20_000, 0.9999)])
+def test_retiming_gives_a_tone_at_the_new_times(count, step):
+    bank = np.repeat(low_pass(0.5, 24, 512), 2, axis=1)
+    tone = np.exp(2j * np.pi * 0.4 * np.arange(count + 70)).astype(np.complex64)
+
+    def run():
+        out = np.empty(count, np.complex64)
+        _kernels.retime(bank, 48, tone, round(1.3 * 2**32), round(step * 2**32), out)
+        return [out]
+
+    # Half a chunk's drift, half a row of the bank and the filter's ripple.
+    bound = 2 * np.pi * 0.4 * (16e-4 + 1 / 1024) + 2e-3
+    expected = np.exp(2j * np.pi * 0.4 * (11 + 1.3 + step * np.arange(count)))
+    assert on_every_target(run)[0] == pytest.approx(expected, abs=bound)
+
+
 def test_arrays_that_do_not_fit_are_refused():
     order, data = np.arange(16, dtype=np.int32), np.zeros(3, np.uint8)
     code, cells, gains = _kernels.StreamCode(1, order), np.zeros(46, "F"), np.zeros(46, "f")
@@ -167,11 +184,14 @@ def test_arrays_that_do_not_fit_are_refused():
         lambda: _kernels.reed_solomon_encode(data, 3),
         lambda: _kernels.reed_solomon_encode(np.zeros(256, np.uint8), 256),
         lambda: _kernels.reed_solomon_repair(np.zeros(40, np.uint8), 20, order),
+        lambda: _kernels.retime(gains, 2, taps, 1 << 32, 1 << 32, taps[:710].copy()),
+        lambda: _kernels.retime(gains, 2, taps, 1 << 32, 1 << 33, cells),
+        lambda: _kernels.retime(gains, 2, taps, 0, 1 << 32, cells),
         lambda: _kernels.fill_grid(grid, 0, gains, cells),
         lambda: _kernels.fill_grid(grid, 2, gains, cells),
         lambda: _kernels.equalize_cells(grid, 16, taps, cells.copy(), 1, cells, gains),
         lambda: _kernels.equalize_cells(grid, 16, taps[1:], cells.copy(), 0, cells, gains),
         lambda: _kernels.equalize_cells(grid, 16, taps, cells, 0, cells, gains),
     ):
-        with pytest.raises(ValueError, match=r"period|coded bit|out |rows|bytes|do not fit"):
+        with pytest.raises(ValueError, match=r"period|coded bit|out |rows|bytes|do not fit|near 1"):
             call()

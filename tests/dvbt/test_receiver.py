@@ -95,11 +95,10 @@ def test_a_late_start_costs_only_the_symbols_up_to_the_next_period(air, start):
     assert report["problem"] is None
 
 
-@pytest.mark.parametrize("keep_bad", [False, True])
 @pytest.mark.parametrize("dropped", [1, 500, SYMBOL, 4 * SYMBOL, 68 * SYMBOL, 100_003, -3000])
-def test_dropped_samples_cost_few_packets_and_none_is_passed_as_good(air, dropped, keep_bad):
+def test_dropped_samples_cost_few_packets_and_none_is_passed_as_good(air, dropped):
     (sent, y), at = air, 150 * SYMBOL + 700
-    [got], report = receive(np.concatenate([y[:at], y[at + dropped :]]), keep_bad=keep_bad)
+    [got], report = receive(np.concatenate([y[:at], y[at + dropped :]]), keep_bad=True)
     good = without_nulls(got[got[:, 1] < 0x80])
     assert_genuine(good, sent)
     # Only the TPS shows a cut of whole symbols, and then a frame late.

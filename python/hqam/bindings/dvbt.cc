@@ -3,7 +3,9 @@
 #include "arrays.h"
 #include "codes/convolutional.h"
 #include "codes/reed_solomon.h"
+#include "dsp.h"
 #include "dvbt/equalizer.h"
+#include "dvbt/retime.h"
 
 namespace gr::hqam::bindings {
 namespace {
@@ -110,12 +112,29 @@ void bind_equalizer(py::module_& module) {
   });
 }
 
+void retime(const py::buffer& bank, size_t taps, const py::buffer& samples, uint64_t start,
+            uint64_t step, const py::buffer& out) {
+  const array<const float> rows(bank, "bank");
+  const input from(samples, "samples");
+  const output to(out, "out");
+  to.require_output(to.size(), from, rows);
+  const double first = start * 0x1p-32, each = step * 0x1p-32;
+  require(taps % 2 == 0 && each > 0.99 && each < 1.01 && first >= 1 && from.size() < 1 << 30 &&
+              first + (to.size() + dvbt::retime_chunk) * each + taps / 2 + 1 <= from.size(),
+          "The step is not near 1, or the filter reaches beyond the samples.");
+  const auto filter = bank_of(rows, taps);
+  unlocked released;
+  dvbt::retime(filter, from.data(), start, step, to.size(), to.data());
+}
+
 }  // namespace
 
 void bind_dvbt(py::module_& module) {
   bind_stream_code(module);
   bind_reed_solomon(module);
   bind_equalizer(module);
+  module.attr("RETIME_CHUNK") = dvbt::retime_chunk;
+  module.def("retime", &retime);
 }
 
 }  // namespace gr::hqam::bindings

@@ -33,11 +33,13 @@ class Aligner:
 
     def pause(self) -> bytes:
         """No more bytes are there for now, so the last packet does not wait for the next."""
-        return self._packets(b"" if self._finder else self._begin(ended=False), cautious=False)
+        # One packet alone does not show its size.
+        data = self._begin(ended=False) if len(self._head) > max(_SIZES) else b""
+        return self._packets(data, cautious=False)
 
     def end(self) -> bytes:
         """The last packets. Any bytes that come later start anew."""
-        packets = self._packets(b"" if self._finder else self._begin(ended=True), cautious=False)
+        packets = self._packets(self._begin(ended=True), cautious=False)
         if self._surplus > 0:
             self._warn_once("end", "ends in the middle of a packet, which is left out.")
         self._finder, self._surplus = None, 0

@@ -90,10 +90,9 @@ class Estimate:
         weights, noise = _best_time_filter(calm)
         pilots = np.zeros((len(spectra), carriers.count // 12 + 1), np.complex64)
         for phase in range(PERIOD):
-            which = np.arange(3 * phase, carriers.count, 12)
-            pilots[phase::PERIOD, : len(which)] = references(
-                spectra[phase::PERIOD], carriers, which
-            )
+            which = slice(3 * phase, carriers.count, 12)
+            seen = spectra[phase::PERIOD, carriers.first_bin :][:, which] * carriers.signs[which]
+            pilots[phase::PERIOD, : seen.shape[1]] = seen
         self._grid = _filled(pilots * steadied, weights[wanted])
         self._grid *= self._phasors
         some = slice(None, None, -(-len(self._grid) // _SNAPSHOTS))

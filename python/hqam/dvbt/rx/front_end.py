@@ -10,6 +10,7 @@ from ...modem.arrays import Samples
 from ..format.filters import low_pass
 
 _MAX_RATIO, _REDUCED_RATIO = 2, 1.5  # A higher sample rate is first brought down.
+_NEARLY_STANDARD = 1e-4  # Up to here, the faster filter errs by under -55 dB.
 _AVERAGED_SAMPLES = 1 << 22  # for DC and clipping
 _SNAPSHOT_SAMPLES = 1 << 17
 
@@ -83,15 +84,16 @@ class FrontEnd:
 
     def read(self, start: float, step: float, count: int) -> Samples:
         """The signal at the times start + n * step. It is 0 where no samples are kept."""
-        first = math.floor(start) - (self._taps // 2 - 1)
-        end = math.ceil(start + count * step) + self._taps
+        first = math.floor(start) - self._taps // 2
+        end = math.ceil(start + (count + _kernels.RETIME_CHUNK) * step) + self._taps
         low, high = (min(max(time, self._needed), self.end) for time in (first, end))
         span = self._kept[low - self._first : high - self._first]
         if len(span) < end - first:
             before = min(max(low - first, 0), end - first)
             span = np.pad(span, (before, end - first - before - len(span)))
         out = np.empty(count, np.complex64)
-        _kernels.resample(
-            self._bank, 2 * self._taps, span, int(start % 1 * 2**32), round(step * 2**32), out
+        kernel = _kernels.retime if abs(step - 1) < _NEARLY_STANDARD else _kernels.resample
+        kernel(
+            self._bank, 2 * self._taps, span, int((start % 1 + 1) * 2**32), round(step * 2**32), out
         )
         return out

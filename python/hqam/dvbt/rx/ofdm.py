@@ -52,14 +52,16 @@ def spectra_of(front_end: FrontEnd, timing: Timing, count: int) -> Samples:
         dc = 0
     gain = (max(power - abs(dc) ** 2, 1e-6 * power, 1e-36) * size) ** -0.5
     direct, mirror = (0, gain) if timing.mirrored else (gain, 0)
-    mixed = np.empty_like(samples)
-    _kernels.mix(samples, direct, mirror, dc, 0, 0.5 - timing.carrier, mixed)
-    return fft.fft(mixed.reshape(count, -1)[:, :size])
+    spectra, frequency = np.empty((count, size), np.complex64), 0.5 - timing.carrier
+    for number, (symbol, row) in enumerate(zip(samples.reshape(count, -1), spectra, strict=True)):
+        turns = number * len(symbol) * frequency
+        _kernels.mix(symbol[:size], direct, mirror, dc, turns, frequency, row)
+    return fft.fft(spectra, overwrite_x=True)
 
 
 def references(spectra: Samples, carriers: Carriers, which: Array) -> Samples:
     """Some pilots' or TPS carriers' cells, without the signs that they were sent with."""
-    return np.take(spectra, carriers.first_bin + which, axis=1) * carriers.signs[which]
+    return np.multiply(spectra[:, carriers.first_bin + which], carriers.signs[which], order="C")
 
 
 def median(values: Array) -> float:
