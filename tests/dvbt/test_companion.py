@@ -87,8 +87,9 @@ def test_the_hackrf_examples_carry_both_streams(home, tmp_path):
     script = """
         graph = example.hqam_dvbt_hackrf_rx()
         graph.start()
-        wait_until(lambda: graph.hp_file.nitems_read(0) >= 188 * 100)
-        wait_until(lambda: graph.lp_file.nitems_read(0) >= 188 * 300)
+        for name in "hp.ts", "lp.ts":
+            last = open(name, "rb").read()[-188:]
+            wait_until(lambda: last in open(f"received_{name}", "rb").read())
         graph.stop()
         graph.wait()
     """
