@@ -238,7 +238,10 @@ def test_asking_a_plain_signal_for_lp_is_named(air):
 
 def test_a_live_report_forgets_old_trouble_and_tells_when_the_signal_goes(air):
     receiver, y = Receiver(8e6, None, [len]), air[1]
-    receiver.feed(np.concatenate([y[:300_000], y[300_100:900_000]]))
+    for start in 0, 100_000, 200_000:
+        assert receiver.status.report(recent=True)["summary"] == "Not locked, 0 frames"
+        receiver.feed(y[start : start + 100_000])
+    receiver.feed(y[300_100:900_000])
     assert "holes" in receiver.status.report(recent=True)["problem"]
     receiver.feed(y[900_000:])
     receiver.feed(transmit(MODE, streams_for(MODE, 3)))

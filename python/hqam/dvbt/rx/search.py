@@ -20,6 +20,11 @@ class Search:
         self._sighted: Timing | None = None  # and waiting for a frame's samples
         self.forget_sightings()
 
+    @property
+    def undecided(self) -> bool:
+        """Whether it has yet to look, or waits for the frame of the first signal in sight."""
+        return not self._time or bool(self._sighted and not self.pilots)
+
     def forget_sightings(self) -> None:
         self.dvb_t2 = False
         self.symbols: Shape | None = None
@@ -46,7 +51,7 @@ class Search:
             timing = self._sighted
             if not ended and timing.symbols_before(front_end.end) < acquire.SYMBOLS:
                 return None
-            self._sighted = None
+            self._sighted, self.pilots = None, timing.shape
             if found := acquire.find_frame(front_end, timing):
                 place, signalling = found
                 if mode := self._usable(signalling, place):
@@ -69,8 +74,6 @@ class Search:
             if shape.fft != 4096:
                 rough = Timing(shape, start, step, symbols.carrier)
                 timing = acquire.find_pilots(front_end, rough, count // shape.samples - 1)
-        if timing:
-            self.pilots = timing.shape
-        elif not self.dvb_t2:
+        if not timing and not self.dvb_t2:
             self.dvb_t2 = detect.has_t2_preamble(flat)
         return timing

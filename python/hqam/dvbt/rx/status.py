@@ -103,6 +103,8 @@ class Status:
     def _problem(self, recent: bool) -> str | None:
         front_end, mode = self._front_end, self.mode
         if not (mode and self.frames) or (recent and not self.locked):
+            if recent and (self.locked or self._search.undecided):
+                return None
             return diagnosis.no_signal(front_end, self._search, self._tuning)
         for stream in self._streams:
             number, packets = stream.number, stream.packets

@@ -52,7 +52,7 @@ class Modulator:
 
     Args:
         warm: Start with null packets in the outer interleaver. The zeros that it holds otherwise
-            give most cells of the first symbols one value, and so a peak of up to 50 times RMS.
+            give most cells of the first symbols one value, and so a peak of some 60 times RMS.
     """
 
     def __init__(self, mode: Mode, warm: bool) -> None:
