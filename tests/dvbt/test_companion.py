@@ -8,13 +8,7 @@ from support.dvbt import packets, without_nulls
 from support.running import OFFLINE, python
 
 
-@pytest.fixture(scope="module")
-def home(tmp_path_factory):
-    """One for all, since Companion takes seconds to fill its cache there."""
-    return tmp_path_factory.mktemp("home")
-
-
-def test_the_simulation_follows_its_sliders(home):
+def test_the_simulation_follows_its_sliders(tmp_path):
     script = """
         from manual.window import Window
         graph = example.hqam_dvbt_simulation()
@@ -30,10 +24,10 @@ def test_the_simulation_follows_its_sliders(home):
             window.soon(lambda: "HP needs" in far(True)["summary"])
             wait_until(lambda: "HP needs" in window.text())
     """
-    run_example("dvbt_simulation", home, script)
+    run_example("dvbt_simulation", tmp_path, script)
 
 
-def test_each_setting_has_its_ports(home):
+def test_each_setting_has_its_ports(tmp_path):
     cases = {
         "hqam_dvbt_tx hierarchy=False": ["HP byte"],
         "hqam_dvbt_tx hierarchy=True": ["HP byte", "LP byte"],
@@ -63,13 +57,13 @@ def test_each_setting_has_its_ports(home):
                 eval(f"made.{{callback}}")
         print(json.dumps(found))
     """
-    result = python(script, OFFLINE, env=environment(home))
+    result = python(script, OFFLINE, env=environment(tmp_path))
     assert result.returncode == 0, result.stderr
     assert json.loads(result.stdout.splitlines()[-1]) == cases
 
 
 @pytest.mark.usefixtures("radio_bench")
-def test_the_hackrf_examples_carry_both_streams(home, tmp_path):
+def test_the_hackrf_examples_carry_both_streams(tmp_path):
     sent = {"hp": packets(100), "lp": packets(300, 1)}
     for name, rows in sent.items():
         rows.tofile(f"{name}.ts")
@@ -80,8 +74,7 @@ def test_the_hackrf_examples_carry_both_streams(home, tmp_path):
         del graph
     """
     assert (
-        "1382352 4147058"
-        in run_example("dvbt_hackrf_tx", home, script, prefix=OFFLINE, cwd=tmp_path).stdout
+        "1382352 4147058" in run_example("dvbt_hackrf_tx", tmp_path, script, prefix=OFFLINE).stdout
     )
     tuned = bench.settings()
     script = """
@@ -93,7 +86,7 @@ def test_the_hackrf_examples_carry_both_streams(home, tmp_path):
         graph.stop()
         graph.wait()
     """
-    run_example("dvbt_hackrf_rx", home, script, prefix=OFFLINE, cwd=tmp_path)
+    run_example("dvbt_hackrf_rx", tmp_path, script, prefix=OFFLINE)
     assert bench.settings()["freq"] == tuned["freq"]
     for name, rows in sent.items():
         got = np.fromfile(f"received_{name}.ts", np.uint8).reshape(-1, 188)
