@@ -10,6 +10,6 @@
     static constexpr decltype(&HWY_STATIC_DISPATCH(FUNCTION)) table[] = {          \
         nullptr, HWY_CHOOSE_TARGET_LIST(FUNCTION), HWY_CHOOSE_FALLBACK(FUNCTION)}; \
     auto& chosen = hwy::GetChosenTarget();                                         \
-    if (!chosen.IsInitialized()) chosen.Update(hwy::SupportedTargets());           \
+    if (!chosen.IsInitialized()) chosen.Update(HWY_SUPPORTED_TARGETS);             \
     return table[chosen.GetIndex()];                                               \
   }()

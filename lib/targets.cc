@@ -19,8 +19,15 @@ namespace gr::hqam {
 namespace {
 
 const std::vector<int64_t>& usable() {
-  // Asked once, because asking resets Highway's choice.
-  static const std::vector<int64_t> all = hwy::SupportedAndGeneratedTargets();
+  // Asked once, because asking resets Highway's choice. The macro does not ask where only one
+  // target is compiled: Highway 1.0.3 would deny NEON to a Raspberry Pi 4, which lacks only AES.
+  static const std::vector<int64_t> all = [] {
+    std::vector<int64_t> each;
+    for (int64_t left = HWY_SUPPORTED_TARGETS & HWY_TARGETS; left; left &= left - 1) {
+      each.push_back(left & -left);
+    }
+    return each;
+  }();
   return all;
 }
 
