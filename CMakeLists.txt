@@ -1,5 +1,9 @@
 cmake_minimum_required(VERSION 3.20)
-project(gr-hqam VERSION 0.1.0 LANGUAGES CXX)
+
+set_property(DIRECTORY PROPERTY CMAKE_CONFIGURE_DEPENDS python/hqam/__init__.py)
+file(STRINGS python/hqam/__init__.py version REGEX "^__version__ = ")
+string(REGEX MATCH "[0-9.]+" version "${version}")
+project(gr-hqam VERSION ${version} LANGUAGES CXX)
 
 if(NOT CMAKE_BUILD_TYPE)
   set(CMAKE_BUILD_TYPE Release CACHE STRING "" FORCE)
@@ -20,4 +24,7 @@ if(NOT SKBUILD)
   include(InstallModule)
   enable_testing()
   add_subdirectory(tests)
+endif()
+if(HQAM_DEB)
+  include(DebianPackage)
 endif()

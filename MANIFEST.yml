@@ -1,5 +1,5 @@
 title: gr-hqam
-version: 0.1.0
+version: "@PROJECT_VERSION@"
 brief: Hierarchical QAM with a SAR-ADC detector, layered streams and a radio link
 tags:
   - sdr

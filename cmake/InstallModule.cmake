@@ -2,8 +2,11 @@
 
 set(share ${CMAKE_INSTALL_DATADIR}/gnuradio)
 install(DIRECTORY grc/ DESTINATION ${share}/grc/blocks)
-install(DIRECTORY examples/ DESTINATION ${share}/examples/hqam PATTERN "hqam_*.py" EXCLUDE)
-install(FILES MANIFEST.yml DESTINATION ${share}/manifests/hqam RENAME MANIFEST-${PROJECT_VERSION}.yml)
+install(DIRECTORY examples/ DESTINATION ${share}/examples/hqam PATTERN "hqam_*.py" EXCLUDE
+        PATTERN __pycache__ EXCLUDE)
+configure_file(MANIFEST.yml MANIFEST.yml @ONLY)
+install(FILES ${PROJECT_BINARY_DIR}/MANIFEST.yml DESTINATION ${share}/manifests/hqam
+        RENAME MANIFEST-${PROJECT_VERSION}.yml)
 
 cmake_path(ABSOLUTE_PATH HQAM_PYTHON_DIR BASE_DIRECTORY ${CMAKE_INSTALL_PREFIX}
            OUTPUT_VARIABLE python_dir)
