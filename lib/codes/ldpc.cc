@@ -14,6 +14,8 @@ namespace {
 
 constexpr size_t max_columns = 68, max_edges = 316, core_rows = 4, unsent_columns = 2;
 
+static_assert(max_columns * column_stride <= UINT16_MAX);
+
 // Too large for a thread's stack, and too slow to allocate for each block.
 struct alignas(widest_vector) workspace {
   int8_t columns[max_columns * column_stride];
@@ -103,16 +105,17 @@ ldpc_code::ldpc_code(size_t k, size_t n, size_t symbol_bits)
        ++at) {
     if (at->column * z >= k && at->column < message_columns_) continue;  // All are fillers.
     const auto shift = static_cast<uint16_t>(at->shift[set] % z);
-    checks_.edges.push_back({at->column, shift, 0, 0});
+    checks_.edges.push_back({static_cast<uint16_t>(at->column * column_stride), shift, 0, 0});
     checks_.row_ends[at->row] = checks_.edges.size();
     final_shifts_[at->column] = shift;
     if (at->row == base.odd_row && at->column == message_columns_) first_parity_shift_ = shift;
   }
   std::vector<uint16_t> latest = final_shifts_;
   for (edge& each : checks_.edges) {
-    each.turn = static_cast<uint16_t>((each.shift + z - latest[each.column]) % z);
-    each.final_turn = static_cast<uint16_t>((each.shift + z - final_shifts_[each.column]) % z);
-    latest[each.column] = each.shift;
+    const size_t column = each.write / column_stride;
+    each.read = each.write + (each.shift + z - latest[column]) % z;
+    each.final_read = each.write + (each.shift + z - final_shifts_[column]) % z;
+    latest[column] = each.shift;
   }
 }
 
@@ -146,7 +149,8 @@ void ldpc_code::encode(const uint8_t* data, uint8_t* sent) const {
   publish(message_columns_);
   for (size_t row = 0, first = 0; row < checks_.row_ends.size(); first = checks_.row_ends[row++]) {
     if (row == core_rows - 1) continue;
-    const size_t last = checks_.row_ends[row] - 1, column = checks_.edges[last].column;
+    const size_t last = checks_.row_ends[row] - 1,
+                 column = checks_.edges[last].write / column_stride;
     add_columns(&checks_.edges[first], last - first, z_, columns, sum);
     std::memcpy(room.codeword + column * z_, sum, z_);
     if (row < core_rows) publish(column);

@@ -31,10 +31,10 @@ class ldpc_code {
 
   // A circulant: check i of its row adds bit (i + shift) mod z of its column.
   struct edge {
-    uint16_t column, shift;
-    // The decoder keeps each column turned as its latest row needed it. These are the turns from
-    // there: within an iteration, and after one.
-    uint16_t turn, final_turn;
+    uint16_t write, shift;  // where its column starts among all
+    // The decoder keeps each column turned as its latest row needed it. So this is where to read
+    // it from within an iteration, and after one.
+    uint16_t read, final_read;
   };
   struct layout {
     std::vector<edge> edges;

@@ -16,7 +16,7 @@
 HWY_BEFORE_NAMESPACE();
 namespace gr::hqam::HWY_NAMESPACE {
 
-using codes::column_stride, codes::max_lifting_size, codes::ldpc_code;
+using codes::max_lifting_size, codes::ldpc_code;
 constexpr hn::CappedTag<int8_t, codes::widest_vector> d8;
 constexpr hn::CappedTag<uint8_t, codes::widest_vector> du8;
 constexpr size_t bytes = hn::MaxLanes(d8);
@@ -28,8 +28,7 @@ void add_columns(const ldpc_code::edge* edges, size_t count, size_t z, const uin
   for (size_t at = 0; at < z; at += bytes) {
     Sizes bits = hn::Zero(du8);
     for (const auto* edge = edges; edge != edges + count; ++edge) {
-      bits =
-          hn::Xor(bits, hn::LoadU(du8, columns + edge->column * column_stride + edge->shift + at));
+      bits = hn::Xor(bits, hn::LoadU(du8, columns + edge->write + edge->shift + at));
     }
     hn::StoreU(bits, du8, sum + at);
   }
@@ -55,60 +54,85 @@ HWY_INLINE Sizes box_plus(Sizes low, Sizes high) {
   return hn::SaturatedSub(raised, jacobian(hn::Sub(high, low)));
 }
 
-HWY_INLINE void update_row(const ldpc_code::edge* edges, size_t degree, size_t z, int8_t* beliefs,
-                           int8_t* messages) {
-  // All of a column must be read before any is written, since it is written turned.
-  struct alignas(codes::widest_vector) {
-    int8_t inputs[codes::max_row_degree][bytes], parity[bytes];
-    uint8_t weakest[bytes], to_weakest[bytes], to_others[bytes];
-  } parts[max_lifting_size / bytes];
-  // Where many inputs are ignored, the answer to the weakest would be too sure.
-  const Sizes ignored = hn::Set(du8, degree >= 6);
-  const int8_t* sent = messages;
-  for (size_t at = 0; at < z; at += bytes) {
-    auto& part = parts[at / bytes];
-    Signed parity = hn::Zero(d8);
-    Sizes first = hn::Set(du8, 127), second = first, third = first;
-    for (size_t e = 0; e < degree; ++e, sent += bytes) {
-      const int8_t* belief = beliefs + edges[e].column * column_stride + edges[e].turn + at;
-      const Signed input = hn::SaturatedSub(hn::LoadU(d8, belief), hn::Load(d8, sent));
-      hn::Store(input, d8, part.inputs[e]);
-      parity = hn::Xor(parity, input);
-      const Sizes size = size_of(input);
-      third = hn::Min(third, hn::Max(second, size));
-      second = hn::Min(second, hn::Max(first, size));
-      first = hn::Min(first, size);
-    }
-    const Sizes rest = box_plus(second, third), most = hn::Set(du8, codes::max_message);
-    const Sizes all = box_plus(hn::Min(first, rest), hn::Max(first, rest));
-    hn::Store(parity, d8, part.parity);
-    hn::Store(first, du8, part.weakest);
-    hn::Store(hn::Min(hn::SaturatedSub(rest, ignored), most), du8, part.to_weakest);
-    hn::Store(hn::Min(all, most), du8, part.to_others);
+// What a vector of checks has heard, and what it will answer.
+struct alignas(codes::widest_vector) heard {
+  int8_t inputs[codes::max_row_degree][bytes], parity[bytes];
+  uint8_t weakest[bytes], to_weakest[bytes], to_others[bytes];
+};
+
+// Each step waits for the one before, so `Ways` vectors go side by side.
+template <size_t Ways>
+HWY_INLINE void listen(const ldpc_code::edge* __restrict edges, size_t degree,
+                       const int8_t* beliefs, const int8_t* messages, heard* __restrict parts) {
+  Signed parity[Ways];
+  Sizes first[Ways], second[Ways], third[Ways];
+  for (size_t w = 0; w < Ways; ++w) {
+    parity[w] = hn::Zero(d8);
+    first[w] = second[w] = third[w] = hn::Set(du8, 127);
   }
-  for (size_t at = 0; at < z; at += bytes) {
-    const auto& part = parts[at / bytes];
-    const Signed parity = hn::Load(d8, part.parity);
-    const Sizes weakest = hn::Load(du8, part.weakest);
-    const Sizes to_weakest = hn::Load(du8, part.to_weakest);
-    const Sizes to_others = hn::Load(du8, part.to_others);
-    for (size_t e = 0; e < degree; ++e, messages += bytes) {
-      int8_t* belief = beliefs + edges[e].column * column_stride + at;
+  for (size_t e = 0; e < degree; ++e) {
+    const int8_t* belief = beliefs + edges[e].read;
+    for (size_t w = 0; w < Ways; ++w, belief += bytes, messages += bytes) {
+      const Signed input = hn::SaturatedSub(hn::LoadU(d8, belief), hn::Load(d8, messages));
+      hn::Store(input, d8, parts[w].inputs[e]);
+      parity[w] = hn::Xor(parity[w], input);
+      const Sizes size = size_of(input);
+      third[w] = hn::Min(third[w], hn::Max(second[w], size));
+      second[w] = hn::Min(second[w], hn::Max(first[w], size));
+      first[w] = hn::Min(first[w], size);
+    }
+  }
+  // Where many inputs are ignored, the answer to the weakest would be too sure.
+  const Sizes ignored = hn::Set(du8, degree >= 6), most = hn::Set(du8, codes::max_message);
+  for (size_t w = 0; w < Ways; ++w) {
+    const Sizes rest = box_plus(second[w], third[w]);
+    const Sizes all = box_plus(hn::Min(first[w], rest), hn::Max(first[w], rest));
+    hn::Store(parity[w], d8, parts[w].parity);
+    hn::Store(first[w], du8, parts[w].weakest);
+    hn::Store(hn::Min(hn::SaturatedSub(rest, ignored), most), du8, parts[w].to_weakest);
+    hn::Store(hn::Min(all, most), du8, parts[w].to_others);
+  }
+}
+
+template <size_t Ways>
+HWY_INLINE void answer(const ldpc_code::edge* __restrict edges, size_t degree, size_t z,
+                       const heard* __restrict parts, int8_t* __restrict beliefs,
+                       int8_t* __restrict messages) {
+  for (size_t e = 0; e < degree; ++e) {
+    int8_t* belief = beliefs + edges[e].write;
+    for (size_t w = 0; w < Ways; ++w, belief += bytes, messages += bytes) {
+      const heard& part = parts[w];
       const Signed input = hn::Load(d8, part.inputs[e]);
-      const Signed size =
-          hn::BitCast(d8, hn::IfThenElse(hn::Eq(size_of(input), weakest), to_weakest, to_others));
+      const Signed size = hn::BitCast(
+          d8, hn::IfThenElse(hn::Eq(size_of(input), hn::Load(du8, part.weakest)),
+                             hn::Load(du8, part.to_weakest), hn::Load(du8, part.to_others)));
       // IfNegativeThenElse is wrong for bytes on SSSE3, in Highway 1.0.3.
-      const auto odd = hn::Lt(hn::Xor(parity, input), hn::Zero(d8));
+      const auto odd = hn::Lt(hn::Xor(hn::Load(d8, part.parity), input), hn::Zero(d8));
       const Signed message = hn::IfThenElse(odd, hn::Neg(size), size);
       const Signed sum = hn::SaturatedAdd(input, message);
       // A saturated sum has not taken all of the message in. Taking it out later would wear the
-      // belief down, and now and then ruin a block that is nearly decoded.
-      const auto saturated = hn::RebindMask(d8, hn::Gt(size_of(sum), hn::Set(du8, 126)));
-      hn::Store(hn::IfThenZeroElse(saturated, message), d8, messages);
+      // belief down, and now and then ruin a block that is nearly decoded. Adding 1 wraps 127.
+      const auto unsaturated = hn::Gt(hn::Add(sum, hn::Set(d8, 1)), hn::Set(d8, -126));
+      hn::Store(hn::IfThenElseZero(unsaturated, message), d8, messages);
       hn::Store(sum, d8, belief);
       hn::StoreU(sum, d8, belief + z);
     }
   }
+}
+
+HWY_INLINE void update_row(const ldpc_code::edge* edges, size_t degree, size_t z, int8_t* beliefs,
+                           int8_t* messages) {
+  // All of a column must be read before any is written, since it is written turned.
+  heard parts[max_lifting_size / bytes];
+  size_t at = 0;
+  for (; at + bytes < z; at += 2 * bytes) {
+    listen<2>(edges, degree, beliefs + at, messages + at * degree, parts + at / bytes);
+  }
+  if (at < z) listen<1>(edges, degree, beliefs + at, messages + at * degree, parts + at / bytes);
+  for (at = 0; at + bytes < z; at += 2 * bytes) {
+    answer<2>(edges, degree, z, parts + at / bytes, beliefs + at, messages + at * degree);
+  }
+  if (at < z) answer<1>(edges, degree, z, parts + at / bytes, beliefs + at, messages + at * degree);
 }
 
 HWY_INLINE bool all_hold(const ldpc_code::layout& checks, size_t z, const int8_t* beliefs) {
@@ -119,8 +143,7 @@ HWY_INLINE bool all_hold(const ldpc_code::layout& checks, size_t z, const int8_t
       Signed parity = hn::Zero(d8);
       Sizes least = hn::Set(du8, 1);  // A belief of 0 decides nothing.
       for (const auto* edge = first; edge != end; ++edge) {
-        const Signed belief =
-            hn::LoadU(d8, beliefs + edge->column * column_stride + edge->final_turn + at);
+        const Signed belief = hn::LoadU(d8, beliefs + edge->final_read + at);
         parity = hn::Xor(parity, belief);
         least = hn::Min(least, hn::BitCast(du8, belief));
       }
