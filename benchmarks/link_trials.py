@@ -14,6 +14,7 @@ import peers
 from gnuradio import blocks, gr, hqam
 from gnuradio.hqam.analysis.thresholds import threshold_db
 from gnuradio.hqam.blocks.base.streams import array_source
+from gnuradio.hqam.link.rx.receiver import Receiver
 from support.air import capacity, transmit
 from support.channel import Channel
 from timing import Trial, repeated
@@ -37,6 +38,16 @@ def _receive(samples: np.ndarray, sizes: list[int], sps: float = 2) -> float:
     elapsed = time.perf_counter() - start
     assert [sink.nitems_read(0) for sink in sinks] == sizes  # Only bytes with a good CRC come out.
     return len(samples) / elapsed
+
+
+def _search(samples: np.ndarray, sps: float, search: str) -> float:
+    """Where there is no signal of ours."""
+    receiver, start = Receiver(sps, [], search=search), time.perf_counter()
+    for _ in range(3):
+        receiver.feed(samples)
+    elapsed = time.perf_counter() - start
+    assert not receiver.report()["frames"]
+    return 3 * len(samples) / elapsed
 
 
 def _send(fec: str) -> float:
@@ -73,6 +84,14 @@ def trials() -> dict[str, Trial]:
     }
     noise = rng.standard_normal(20_000_000, np.float32).view(np.complex64)
     result["link_rx, noise"] = partial(_receive, noise, [0])
+    floor = noise[:4_000_000] / 100
+    turns = 2j * np.pi * np.arange(len(floor))
+    tones = sum(np.exp(each * turns) for each in (0.048, -0.175, 0.398))
+    other = transmit(QAM64, [rng.bytes(400_000)], sps=4)[::-1][: len(floor)]
+    for name, added in {"noise": 0, "tones": tones, "another system": other}.items():
+        for sps, search in ((4, "carrier"), (2, "all")):
+            samples = (floor + added).astype(np.complex64)
+            result[f"search {search}, {name}"] = partial(_search, samples, sps, search)
 
     data, out = np.frombuffer(rng.bytes(122_400), np.uint8), np.empty(10**6, np.uint8)
     inputs = {"noise": noise[:200_000]}

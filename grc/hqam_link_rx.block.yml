@@ -52,6 +52,13 @@ parameters:
     dtype: real
     default: '0'
     hide: ${ 'none' if offset else 'part' }
+-   id: search
+    label: Search
+    dtype: enum
+    default: none
+    options: [none, carrier, all]
+    option_labels: ['No', Carrier, Carrier and Rate]
+    hide: ${ 'part' if search == 'none' else 'none' }
 -   id: keep_bad
     label: Keep Bad Blocks
     dtype: bool
@@ -119,7 +126,7 @@ templates:
     imports: from gnuradio import hqam
     make: |-
         hqam.link_rx(${ [str(kind) for kind in (kind1, kind2, kind3, kind4)][:num_layers()] }, ${sps},
-            symbols=${symbols}, offset=${offset}, keep_bad=${keep_bad}, low_latency=${low_latency})
+            symbols=${symbols}, offset=${offset}, search='${search}', keep_bad=${keep_bad}, low_latency=${low_latency})
 
 documentation: |-
     Receives what the HQAM Link Transmitter sends. It finds timing, carrier, level and echoes itself, and reads the constellation and the codes from each frame.
@@ -141,6 +148,8 @@ documentation: |-
     Symbol Output: adds the equalised symbols, for a QT GUI Constellation Sink.
 
     Offset: where the signal lies from the tuned frequency, to keep it off a radio's DC spike. 0.75 suits a HackRF at 4 or more samples a symbol; tune the radio that much lower.
+
+    Search: Carrier finds the nearest signal anywhere in the band, with a symbol rate up to 2% off. Carrier and Rate also finds any rate from 2 to 100 samples a symbol. Without it, the carrier must be within 10% of the symbol rate.
 
     Keep Bad Blocks: pass blocks that fail their CRC to the streams, each with a tag 'bad'.
 

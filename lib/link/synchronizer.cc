@@ -22,6 +22,8 @@ constexpr size_t stage_pilots[] = {0, 40, 90, 150, 280};
 constexpr double usual_clock = 30e-6;
 // One known symbol gives the timing with the noise's variance over this.
 constexpr double timing_sharpness = 4;
+constexpr double hopeless_noise = 3;
+constexpr size_t least_usable = 16;
 constexpr int max_passes = 5;
 // Chance alone saves about 3. Below this, another pass would gain less than 0.1 dB.
 constexpr double worth_a_pass = 9;
@@ -32,6 +34,29 @@ track track_of(const std::vector<sample>& symbols, const known_symbols& known) {
   for (int32_t& position : positions) position += taps_before;
   return track(symbols.data(), positions.data(), known.values, known.count);
 }
+
+// The known symbols that are not to be ignored, unless that leaves too few to fit anything to.
+class usable_symbols {
+ public:
+  explicit usable_symbols(const known_symbols& all) : known(all) {
+    const size_t ignored = std::count(all.values, all.values + all.count, sample{});
+    if (!ignored || all.count - ignored < least_usable) return;
+    known.head = 0;
+    for (size_t k = 0; k < all.count; ++k) {
+      if (all.values[k] == sample{}) continue;
+      positions_.push_back(all.positions[k]);
+      values_.push_back(all.values[k]);
+      known.head += k < all.head;
+    }
+    known = {positions_.data(), values_.data(), values_.size(), known.head, all.length};
+  }
+
+  known_symbols known;
+
+ private:
+  std::vector<int32_t> positions_;
+  std::vector<sample> values_;
+};
 
 void correct(const track& track, std::vector<sample>& symbols) {
   track.apply(symbols.data(), symbols.size(), symbols.data());
@@ -58,20 +83,22 @@ std::vector<sample> synchronizer::baseband(const frame_samples& frame, double cl
   return symbols;
 }
 
-acquisition synchronizer::read_head(const frame_samples& frame, const known_symbols& known,
-                                    sample* out) const {
-  const size_t head = known.length();
-  const sample dc(measure(frame.samples, std::min(frame.size, 2 * head)).mean);
-  auto symbols = baseband(frame, 0, {1, 0, dc, 0, 0}, head);
+acquisition synchronizer::read(const frame_samples& frame, const known_symbols& all, double clock,
+                               sample image, sample* out) const {
+  const usable_symbols usable(all);
+  const known_symbols& known = usable.known;
+  const sample dc(measure(frame.samples, std::min(frame.size, 2 * known.length)).mean);
+  auto symbols = baseband(frame, clock, {1, image, dc, 0, 0}, known.length);
   const track track = track_of(symbols, known);
   correct(track, symbols);
-  std::copy_n(symbols.begin() + taps_before, head, out);
+  std::copy_n(symbols.begin() + taps_before, known.length, out);
 
   sample slope[preamble_symbols];
   timing_slope(symbols.data(), preamble_symbols, slope);
   double along = 0, energy = 1;
   for (size_t k = 0; k < preamble_symbols; ++k) {
-    along += (std::conj(slope[k]) * (known.values[k] - out[k])).real();
+    if (all.values[k] == sample{}) continue;
+    along += (std::conj(slope[k]) * (all.values[k] - out[k])).real();
     energy += std::norm(slope[k]);
   }
   acquisition at = frame.preamble;
@@ -90,19 +117,20 @@ class synchronizer::pass {
         at_(frame.preamble),
         head_(known.head),
         symbols_(
-            owner.baseband(frame, radio.clock, {1, radio.image, radio.dc, 0, 0}, known.length())),
+            owner.baseband(frame, radio.clock, {1, radio.image, radio.dc, 0, 0}, known.length)),
         level_(static_cast<float>(std::sqrt(measure(symbols_.data(), preamble_symbols).power))),
         track_(track_of(symbols_, known)) {
     correct(track_, symbols_);
     // How the symbols change with the clock, the image and the DC. For the last two, the pilots
     // would add little to the head, at great cost.
     std::vector<sample> errors(3 * known.count);
-    timing_slope(symbols_.data(), head_, errors.data());
+    const size_t in_a_row = known.head_length() == head_ ? head_ : 0;
+    timing_slope(symbols_.data(), in_a_row, errors.data());
     for (size_t k = 0; k < known.count; ++k) {
-      if (k >= head_) errors[k] = timing_slope(symbols_.data() + known.positions[k]);
+      if (k >= in_a_row) errors[k] = timing_slope(symbols_.data() + known.positions[k]);
       errors[k] *= static_cast<float>(known.positions[k] - anchor);
     }
-    auto image = owner.baseband(frame, radio.clock, {0, 1, radio.dc, 0, 0}, head_);
+    auto image = owner.baseband(frame, radio.clock, {0, 1, radio.dc, 0, 0}, known.head_length());
     // DC becomes a tone, which the matched filter passes unchanged.
     std::vector<sample> tone(image.size());
     mix({1, 0, -level_, -at_.frequency * (at_.start - 2 * taps_before), -2 * at_.frequency},
@@ -110,7 +138,8 @@ class synchronizer::pass {
     size_t column = 0;
     for (auto* part : {&image, &tone}) {
       correct(track_, *part);
-      std::copy_n(part->begin() + taps_before, head_, errors.begin() + ++column * known.count);
+      sample* to = &errors[++column * known.count];
+      for (size_t k = 0; k < head_; ++k) to[k] = (*part)[taps_before + known.positions[k]];
     }
     fit_.emplace(symbols_.data(), known.positions, known.values, known.count, errors);
   }
@@ -132,7 +161,7 @@ class synchronizer::pass {
   }
 
   recovered finish(const link::radio& radio, sample* out) const {
-    const size_t length = known_.length();
+    const size_t length = known_.length;
     fit_->apply(symbols_.data(), length, out);
     // Without the echoes, the pilots show the phase more clearly.
     const track track(out, known_.positions, known_.values, known_.count);
@@ -142,8 +171,10 @@ class synchronizer::pass {
       (k < head_ ? head : pilots) += std::norm(out[known_.positions[k]] - known_.values[k]);
     }
     const double noise_var = (head + pilots) / known_.count;
+    const bool healthy =
+        pilots * head_ <= 2 * head * (known_.count - head_) && noise_var < hopeless_noise;
     return {noise_var < 1e12 ? noise_var + 1e-12 : 1e12, 2 * at_.frequency + track_.frequency(),
-            track.wander(), radio, pilots * head_ <= 2 * head * (known_.count - head_)};
+            track.wander(), radio, healthy};
   }
 
  private:
@@ -173,8 +204,10 @@ class synchronizer::pass {
 recovered synchronizer::refine(const frame_samples& frame, const known_symbols& known,
                                link::radio radio, sample* out) const {
   for (const size_t pilots : stage_pilots) {
-    const known_symbols first{known.positions, known.values, known.head + pilots, known.head};
-    if (radio.confirmed < first.count && first.count < known.count) {
+    const size_t count = known.head + pilots;
+    if (radio.confirmed < count && count < known.count) {
+      const size_t length = known.positions[count - 1] + 1;
+      const known_symbols first{known.positions, known.values, count, known.head, length};
       radio = pass(*this, frame, first, radio).better_radio(1);
     }
   }
@@ -199,11 +232,12 @@ recovered synchronizer::recover(const frame_samples& frame, const known_symbols&
   const double chance = std::abs(power - std::norm(mean)) / frame.size;
   if (!(std::norm(warm.dc - cold.dc) < 36 * chance)) warm.dc = cold.dc;
 
-  symbols_.resize(known.length());
-  recovered result = refine(frame, known, warm, symbols_.data());
+  const usable_symbols usable(known);
+  symbols_.resize(known.length);
+  recovered result = refine(frame, usable.known, warm, symbols_.data());
   if (!result.healthy && warm.confirmed) {
-    std::vector<sample> symbols(known.length());
-    const recovered afresh = refine(frame, known, cold, symbols.data());
+    std::vector<sample> symbols(known.length);
+    const recovered afresh = refine(frame, usable.known, cold, symbols.data());
     if (afresh.healthy || afresh.noise_var < result.noise_var) {
       symbols_.swap(symbols);
       result = afresh;

@@ -18,13 +18,15 @@ struct frame_samples {
   acquisition preamble;
 };
 
-// What is known of a frame: ascending positions, the last of which is the frame's last symbol.
+// What is known of a frame: ascending positions, the last of which is the frame's last symbol. A
+// value of 0 marks a symbol that is to be ignored, since interference has hit it.
 struct known_symbols {
   const int32_t* positions;
   const sample* values;
   size_t count;
-  size_t head;  // how many are in a row from the first on
-  size_t length() const { return positions[count - 1] + 1; }
+  size_t head;  // how many belong to the preamble and the header
+  size_t length;
+  size_t head_length() const { return head ? positions[head - 1] + 1 : 0; }
 };
 
 // What changes slowly, and so carries over from frame to frame.
@@ -40,7 +42,7 @@ struct recovered {
   double frequency;  // in turns a symbol
   double wander;     // of the phase, as track::wander()
   link::radio radio;
-  bool healthy;  // the pilots are as clean as the head
+  bool healthy;  // the pilots are as clean as the head, and that is not ruined
 };
 
 // Each frame can be recovered on its own. Earlier ones only save it some passes.
@@ -49,9 +51,10 @@ class synchronizer {
   // `rows` is the matched filter's bank.
   explicit synchronizer(std::vector<float> rows) : rows_(std::move(rows)) {}
 
-  // Write the head's symbols, good enough for QPSK, and return the preamble measured more
-  // closely. `known` ends with the head, and starts with the whole preamble.
-  acquisition read_head(const frame_samples& frame, const known_symbols& known, sample* out) const;
+  // Write all symbols up to the last known, with their echoes, and return the preamble measured
+  // more closely. That is good enough for a header.
+  acquisition read(const frame_samples& frame, const known_symbols& known, double clock,
+                   sample image, sample* out) const;
 
   // Write the frame's symbols that are not known. `known` starts with the whole head. One call at
   // a time.

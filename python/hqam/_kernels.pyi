@@ -107,6 +107,7 @@ def resample(
 def matched_filter(
     bank: ndarray, taps: int, samples: ndarray, start: float, step: float, out: ndarray, /
 ) -> None: ...
+def fit_taps(samples: ndarray, positions: ndarray, targets: ndarray, out: ndarray, /) -> None: ...
 def find_preambles(
     signs: Sequence[float], samples: ndarray, reach: int, threshold: float, /
 ) -> list[int]: ...
@@ -121,12 +122,20 @@ class Track:
     def apply(self, symbols: ndarray, out: ndarray, /) -> None: ...
 
 class Recovery:
-    def result(self) -> tuple[float, float, float, float]: ...
+    def result(self) -> tuple[float, float, float, float, complex, bool]: ...
 
 class Synchronizer:
     def __init__(self, bank: ndarray, /) -> None: ...
-    def read_head(
-        self, samples: ndarray, at: _Preamble, positions: ndarray, known: ndarray, out: ndarray, /
+    def read(
+        self,
+        samples: ndarray,
+        at: _Preamble,
+        positions: ndarray,
+        known: ndarray,
+        clock: float,
+        image: complex,
+        out: ndarray,
+        /,
     ) -> _Preamble: ...
     def recover(
         self, samples: ndarray, at: _Preamble, positions: ndarray, known: ndarray, out: ndarray, /

@@ -11,6 +11,7 @@ import termios
 import numpy as np
 import pytest
 from gnuradio.hqam import Constellation
+from PIL import Image
 from support.air import transmit
 from support.running import TIMEOUT_S, assert_one_line, hqam, started, wait_until
 
@@ -161,3 +162,15 @@ def test_ctrl_c_ends_a_receiver_whose_reader_is_stuck(folder):
         wait_until(lambda: fcntl.ioctl(rx.stdout, termios.FIONREAD, waiting) or waiting[0] > 10**6)
         rx.send_signal(signal.SIGINT)
         assert rx.wait(TIMEOUT_S) == 3
+
+
+def test_rx_finds_carrier_and_rate_says_so_and_draws_what_it_saw(tmp_path):
+    data = np.random.default_rng(0).bytes(20_000)
+    flags = ["--samp-rate", "2M", "--sym-rate", "160k", "--offset", "-700k"]
+    air = hqam("tx", "--qam", 16, *flags, "-", input=data).stdout
+    result = hqam("rx", "--samp-rate", "2M", "--plot", "rx.png", "out", input=air, cwd=tmp_path)
+    assert (result.returncode, (tmp_path / "out").read_bytes()) == (0, data)
+    assert b"Found the signal at -700000 Hz, with 160 ksym/s" in result.stdout
+    assert Image.open(tmp_path / "rx.png").size == (1320, 900)
+    result = hqam("rx", "--samp-rate", "2M", "--sym-rate", "250k", "out", input=air, cwd=tmp_path)
+    assert_one_line(result, 1, "Nothing was received", "Check the symbol rate")

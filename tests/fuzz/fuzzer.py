@@ -23,6 +23,7 @@ from gnuradio.hqam.link.format import (
 from gnuradio.hqam.link.format.mode import Mode
 from gnuradio.hqam.link.rx.outputs import StreamLayer
 from gnuradio.hqam.link.rx.receiver import Receiver
+from gnuradio.hqam.link.rx.search import KINDS
 from support.air import receive, transmit
 
 DATA = [bytes(range(256)) * 5, b"second layer" * 300]
@@ -60,7 +61,9 @@ def damaged(samples, rng):
 def fuzz_samples(rng):
     """Whatever happens to the samples, each byte is right or in a reported gap."""
     sps = [2, 2.7][rng.integers(2)]
-    layers, report = receive(damaged(transmission(rng.choice(CODES), sps), rng), 2, sps)
+    layers, report = receive(
+        damaged(transmission(rng.choice(CODES), sps), rng), 2, sps, search=rng.choice(KINDS)
+    )
     json.dumps(report, allow_nan=False)
     for got, sent, layer in zip(layers, DATA, report["layers"], strict=True):
         expected = bytearray(sent[: layer["bytes"]])

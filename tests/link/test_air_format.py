@@ -112,6 +112,10 @@ def test_a_frame_is_what_the_specification_says():
         )  # The gaps are rounded.
 
 
+def scatter_step(m):
+    return next(p for p in itertools.count(382 * m // 1000) if np.gcd(p, m) == 1)
+
+
 def ldpc_bits(layer, number, data, position, width, symbols):
     """A layer with an LDPC code of rate `number` / 1800. The code has its own tests."""
     start = 1000 + 50021 * layer + 7919 * 77
@@ -124,9 +128,10 @@ def ldpc_bits(layer, number, data, position, width, symbols):
         block = data[at : at + size].ljust(size, b"\0")
         block += zlib.crc32((position + at).to_bytes(8) + block).to_bytes(4)
         coded += list(LdpcCode(k, m * width, bits_per_symbol=width).encode(bits_of(block)))
+    step = scatter_step(m)
     for index, bits in enumerate(scrambled(np.array(coded), start).reshape(-1, width)):
         block, j = divmod(index, m)
-        air[j * (symbols // m) + block] = bits
+        air[j * step % m * (symbols // m) + block] = bits
     return air
 
 
@@ -159,6 +164,7 @@ def test_a_frame_of_format_2_is_what_the_specification_says(
     raw = int(digits.ljust(8 * header_bytes - 32, "0"), 2).to_bytes(header_bytes - 4)
     code = LdpcCode(8 * header_bytes, 48 * header_bytes, bits_per_symbol=2)
     head = qpsk(scrambled(code.encode(bits_of(raw + zlib.crc32(raw).to_bytes(4))), 200_000))
+    head = head[np.argsort(np.arange(len(head)) * scatter_step(len(head)) % len(head))]
     layers = [
         ldpc_bits(k, codes[k], data[k], 10**9 + k, size, 64 * groups)
         if codes[k] > 4

@@ -25,12 +25,12 @@ def error_db(a, b):
     return 10 * np.log10(np.mean(abs(a - b) ** 2))
 
 
-def test_the_front_end_zeroes_bad_values_and_measures_clipping(target):
+def test_the_front_end_zeroes_bad_values(target):
     samples = np.complex64([0.5, complex(np.nan, 0.25), 1 - 1j, complex(1e30, -np.inf)] * 25)
     front_end, clean = FrontEnd(2, 0), np.empty_like(samples)
     assert front_end(samples, clean) == 100
     assert clean.tolist() == [0.5, 0.25j, 1 - 1j, 0] * 25
-    assert (front_end.not_valid, front_end.clipping) == (75, 0.25)
+    assert _kernels.sanitize(samples, clean) == (1, 50, 75)
 
 
 def test_the_mixer_does_not_drift(target):
@@ -151,7 +151,9 @@ def test_the_synchronizer_needs_no_earlier_frame(target, clock_ppm):
     samples = channel(pulses.shaper(2)(np.pad(sent, (0, 64))), np.random.default_rng(0))
     rough = detector.Preamble(2 * (16 + 20) + 0.1, 0.0501, mirrored=False)
     synchronizer = Synchronizer()
-    _, closer = synchronizer.read_head(samples, rough, frame.FORMAT_1)
+    _, closer = synchronizer.read(
+        samples, rough, frame.FORMAT_1.head_positions, frame.FORMAT_1.head_known
+    )
     got = synchronizer.recover(samples, closer, *frame.FORMAT_1.known_symbols(header, 256))()
     assert error_db(got.payload, payload) < -29
     assert (got.clock * 1e6, got.frequency) == pytest.approx((clock_ppm, 0.1), rel=0.01)

@@ -15,14 +15,6 @@
 namespace gr::hqam::bindings {
 namespace {
 
-void check_known(const array<const int32_t>& positions, const input& known, size_t symbols) {
-  const int32_t *first = positions.data(), *end = first + positions.size();
-  require(first != end && *first >= 0 && size_t(end[-1]) < symbols &&
-              std::adjacent_find(first, end, std::greater_equal()) == end,
-          "Positions must ascend within the symbols.");
-  require(known.size() == positions.size(), "Each position needs its known symbol.");
-}
-
 void bind_preamble(py::module_& module) {
   module.attr("LIKENESS_STEP") = link::likeness_step;
   module.attr("LIKENESS_REACH") = link::likeness_reach;
@@ -101,8 +93,9 @@ struct frame_arguments {
         places(positions, "positions"),
         to(out, "out"),
         frame{from.data(), from.size(), {std::get<0>(at), std::get<1>(at), std::get<2>(at), 0}},
-        symbols{places.data(), sent.data(), places.size(), leading_run(places)} {
+        symbols{places.data(), sent.data(), places.size(), leading_run(places), 0} {
     check_known(places, sent, max_frame_symbols);
+    symbols.length = places.data()[places.size() - 1] + 1;
     require(std::abs(frame.preamble.start) < 1e9 && symbols.head >= link::preamble_samples / 2,
             "The preamble is out of range.");
   }
@@ -113,7 +106,7 @@ struct frame_arguments {
   const array<const int32_t> places;
   const output to;
   const link::frame_samples frame;
-  const link::known_symbols symbols;
+  link::known_symbols symbols;
 };
 
 // Recovers frames on a thread that never needs the GIL.
@@ -140,7 +133,8 @@ void bind_synchronizer(py::module_& module) {
       .def("result", [](const recovery& self) {
         unlocked released;
         const link::recovered& got = self.result.get();
-        return std::tuple(got.noise_var, got.frequency, got.wander, got.radio.clock);
+        return std::tuple(got.noise_var, got.frequency, got.wander, got.radio.clock,
+                          got.radio.image, got.healthy);
       });
   py::class_<synchronizer>(module, "Synchronizer", py::module_local())
       .def(py::init([](buffer bank) {
@@ -148,13 +142,15 @@ void bind_synchronizer(py::module_& module) {
         bank_of(rows, dsp::max_taps);
         return std::make_unique<synchronizer>(std::vector(rows.data(), rows.data() + rows.size()));
       }))
-      .def("read_head",
+      .def("read",
            [](const synchronizer& self, buffer samples, const preamble& at, buffer positions,
-              buffer known, buffer out) {
+              buffer known, double clock, sample image, buffer out) {
+             require(std::abs(clock) <= link::max_clock, "The clock is out of range.");
              const frame_arguments checked(samples, at, positions, known, out);
-             checked.require_output(checked.symbols.length());
+             checked.require_output(checked.symbols.length);
              unlocked released;
-             const auto closer = self.read_head(checked.frame, checked.symbols, checked.to.data());
+             const auto closer =
+                 self.read(checked.frame, checked.symbols, clock, image, checked.to.data());
              return preamble(closer.start, closer.frequency, closer.mirrored);
            })
       .def(
@@ -163,7 +159,7 @@ void bind_synchronizer(py::module_& module) {
              buffer out) {
             auto job = std::make_unique<recovery>(samples, at, positions, known, out);
             const link::known_symbols& symbols = job->symbols;
-            job->require_output(symbols.length() - symbols.count);
+            job->require_output(symbols.length - symbols.count);
             job->result = self.worker.submit([&self, &job = *job] {
               return self.recover(job.frame, job.symbols, job.to.data());
             });

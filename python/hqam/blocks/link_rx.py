@@ -11,8 +11,8 @@ from gnuradio import gr
 
 from ..link.format import coding, header
 from ..link.rx.outputs import StreamLayer
+from ..link.rx.received import Frame
 from ..link.rx.receiver import Receiver
-from ..link.rx.stages import Frame
 from ..link.rx.summary import summary
 from ..modem import checks
 from ..modem.arrays import Array
@@ -41,6 +41,8 @@ class link_rx(Block, gr.basic_block):
         outputs: How many layers to give as streams, or "stream", "pdu" or "none" for each.
             Other layers are not decoded.
         offset: Where the signal lies, in symbol rates from the centre.
+        search: "carrier" finds the nearest signal anywhere in the band, with a symbol rate up to 2%
+            off. "all" also finds any rate from 2 to 100 samples a symbol.
         keep_bad: Pass blocks that fail their CRC to the streams, each with a tag "bad".
     """
 
@@ -51,6 +53,7 @@ class link_rx(Block, gr.basic_block):
         *,
         symbols: bool = False,
         offset: float = 0,
+        search: str = "none",
         keep_bad: bool = False,
         low_latency: bool = False,
     ) -> None:
@@ -78,7 +81,7 @@ class link_rx(Block, gr.basic_block):
             else:
                 layers.append(None)
         on_frame = partial(_queue_symbols, self._queues[-1]) if symbols else None
-        self._receiver = Receiver(sps, layers, offset=offset, on_frame=on_frame)
+        self._receiver = Receiver(sps, layers, offset=offset, search=search, on_frame=on_frame)
         self._report_every = self._until_report = _REPORT_SYMBOLS * sps
         self._state: object = None
         # GNU Radio stops calling a block once it has filled an output, so that call is the last.

@@ -8,17 +8,18 @@ import os
 from collections.abc import Callable, Sequence
 from contextlib import ExitStack
 from functools import partial
+from typing import Any
 
 import numpy as np
 
-from ...io import recordings, udp
+from ...io import files, recordings, udp
 from ...io.outputs import Output, open_output
 from ...link.format import header
-from ...link.rx.diagnosis import HOLES
+from ...link.rx.diagnosis import CUT_OFF
 from ...link.rx.outputs import FileLayer, Layer
 from ...link.rx.receiver import Receiver
 from ...link.rx.summary import summary
-from .. import air, options, output, rx_report, symbol_rate
+from .. import air, options, output, plots, rx_plot, rx_report, symbol_rate
 from ..streams import receiving
 from ..streams.rates import Gauge, rate_text
 from ..streams.rx_layers import delivered_bytes, layer_for
@@ -38,6 +39,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="BYTES",
         help="the longest run of zeros to put in a file (default 1G)",
     )
+    plots.add_argument(parser, "draw spectrum, constellation, channel and SNR")
     options.add_json(parser)
     symbol_rate.add_arguments(parser, "--source", "--in-file")
 
@@ -46,18 +48,22 @@ def _bit_rates(
     receiver: Receiver, layers: Sequence[Layer], rates: symbol_rate.Rates
 ) -> Callable[[bool], list[str]]:
     """The result gives each layer's rate, recent or overall, beside what it can carry."""
-    unit = rates.samp_rate_hz or rates.sps  # samples a second, or a symbol
     per_symbol = not rates.samp_rate_hz
 
+    def unit() -> float:
+        """Samples a second, or a symbol."""
+        return rates.samp_rate_hz or receiver.tuning.sps
+
     def air_time() -> float:
-        return receiver.samples / unit
+        return receiver.samples / unit()
 
     gauges = [Gauge(partial(delivered_bytes, layer), air_time, per_symbol) for layer in layers]
 
     def text(layer: Layer, gauge: Gauge, recent: bool) -> str:
         if layer.capacity is None:
             return ""
-        return f"{gauge.text(recent)} of {rate_text(layer.capacity * unit / rates.sps, per_symbol)}"
+        most = layer.capacity * unit() / receiver.tuning.sps
+        return f"{gauge.text(recent)} of {rate_text(most, per_symbol)}"
 
     return lambda recent: [text(*each, recent) for each in zip(layers, gauges, strict=True)]
 
@@ -74,6 +80,8 @@ def _check(args: argparse.Namespace) -> None:
     air.check(args)
     if len(args.outputs) > header.MAX_LAYERS:
         raise options.UsageError("A signal has at most 4 layers. Give fewer outputs.")
+    if args.plot:
+        files.check_distinct([], [*args.outputs, args.plot])
     addresses = [udp.parsed(name, listening=False) for name in args.outputs if udp.is_address(name)]
     if args.keep_bad and (args.ts or addresses):
         what = "--ts" if args.ts else "A UDP output"
@@ -102,6 +110,16 @@ def _is_complete(out: Output, layer: Layer, stopped: bool) -> bool:
     return out.closed or ((layer.end_seen or left_early) and not layer.missing_bytes)
 
 
+def _why_not_whole(report: dict[str, Any], ended: bool, cut_off: str) -> str:
+    problem = report["problem"] or (
+        report["last_loss"] and f"At the last loss: {report['last_loss']}"
+    )
+    # Where the signal has gone, the samples may well have lasted long enough.
+    if not (ended or cut_off or problem == CUT_OFF) and (report["locked"] or not problem):
+        cut_off = "The samples ended before the transmission."
+    return " ".join(filter(None, [problem, cut_off])) or "Some data was not received."
+
+
 def run(args: argparse.Namespace) -> int:
     _check(args)
     origin, rates = receiving.open_source(args, symbol_rate.open_recording, symbol_rate.open_radio)
@@ -114,7 +132,15 @@ def run(args: argparse.Namespace) -> int:
         layers = [
             layer_for(out, args.keep_bad, args.ts, not recording, args.max_gap) for out in outputs
         ]
-        receiver = Receiver(rates.sps, layers, offset=rates.offset, samp_rate_hz=rates.samp_rate_hz)
+        plot = stack.enter_context(rx_plot.drawing(args.plot))
+        receiver = Receiver(
+            rates.sps,
+            layers,
+            offset=rates.offset,
+            search="carrier" if args.sps or args.sym_rate else "all",
+            samp_rate_hz=rates.samp_rate_hz,
+            on_frame=plot.add if plot else None,
+        )
         bit_rates = _bit_rates(receiver, layers, rates)
 
         def status() -> str:
@@ -129,6 +155,8 @@ def run(args: argparse.Namespace) -> int:
         _finish(receiver, stopped)
         if recording:
             recording.check_not_empty()
+        if plot:
+            plot.draw(receiver, rates.samp_rate_hz)
         for out, layer in zip(outputs, layers, strict=True):
             if out.file and isinstance(layer, FileLayer):
                 out.file.keep = layer.share is not None
@@ -145,11 +173,6 @@ def run(args: argparse.Namespace) -> int:
     _remark(outputs, layers, args.ts)
     if all(map(partial(_is_complete, stopped=stopped), outputs, layers)):
         return receiving.WITH_GAPS * any(out.dropped for out in outputs)
-    problem = report["problem"]
     ended = all(layer.end_seen or (layer.live and stopped) for layer in layers)
-    if problem in (None, HOLES) and not ended:
-        problem = (recording and recording.cut_off) or "The samples ended before the transmission."
-    elif recording and recording.cut_off:
-        problem = f"{problem} {recording.cut_off}"
-    output.note(problem)
+    output.note(_why_not_whole(report, ended, recording.cut_off if recording else ""))
     return receiving.WITH_GAPS

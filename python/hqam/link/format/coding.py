@@ -1,7 +1,7 @@
 """From a layer's bytes to its bits in a frame, and back: blocks, CRC, code and scrambler."""
 
 import zlib
-from functools import cache
+from functools import cache, lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -156,6 +156,12 @@ class LayerCodec:
         return decoded
 
 
+@lru_cache(maxsize=16)
+def _dealt(blocks: int, each: int, stride: int) -> Array:
+    """The places of the blocks' symbols in a payload, with a row for each block."""
+    return np.arange(blocks)[:, None] + stride * scrambler.scattered(each)
+
+
 class LdpcCodec(LayerCodec):
     """Its blocks share the data equally, and take turns symbol by symbol.
 
@@ -167,11 +173,9 @@ class LdpcCodec(LayerCodec):
         self._size = -(-length // self._count)
         self._data_bits = 8 * (self._size + CRC_BYTES)
 
-    def _dealt(self, items: Array, width: int) -> Array:
-        """A view of one item for each payload symbol, with a row for each block."""
-        each = min(len(items) // self._count, -(-MAX_SPREAD * self._data_bits // width))
-        rounds = items[: len(items) // each * each].reshape(each, -1)
-        return rounds[:, : self._count].T
+    def _places(self, symbols: int, width: int) -> Array:
+        each = min(symbols // self._count, -(-MAX_SPREAD * self._data_bits // width))
+        return _dealt(self._count, each, symbols // each)
 
     def _code(self, symbols: int, width: int) -> _kernels.LdpcCode:
         return ldpc.kernel(self._data_bits, symbols * width, width)
@@ -179,19 +183,20 @@ class LdpcCodec(LayerCodec):
     def _words(self, blocks: Array, width: int, symbols: int) -> Words:
         # Symbols that no block takes only have to look random.
         words = self._scrambled_words(np.zeros(symbols * width, np.uint8), width)
-        places = self._dealt(words, width)
+        places = self._places(symbols, width)
         bits = np.empty(places.size * width, np.uint8)
         self._code(places.shape[1], width).encode(np.unpackbits(blocks), bits)
-        places[:] = self._scrambled_words(bits, width).reshape(places.shape)
+        words[places.ravel()] = self._scrambled_words(bits, width)
         return words
 
     def _bytes(self, structure: Structure, bits: tuple[int, ...], payload: Payload) -> Array:
         width = len(bits)
-        symbols = self._dealt(payload.symbols, width)
+        places = self._places(len(payload.symbols), width)
+        symbols = payload.symbols.take(places, mode="wrap")
         llrs = llr_table.true_llrs(
             structure, bits, symbols.ravel(), payload.noise_var, _kernels.LDPC_STEPS
         )
-        trust = None if payload.trust is None else self._dealt(payload.trust, width).ravel()
+        trust = None if payload.trust is None else payload.trust[places.ravel()]
         llrs = _weighed(llrs, trust).ravel()
         llrs *= scrambler.signs(self._scrambler_start, len(llrs))
         ok, data = (

@@ -34,7 +34,10 @@ def modulate(layout: frame.Layout, raw: bytes) -> Samples:
         _convolutional().encode(data, bits)
     else:
         bits = _ldpc(layout).encode(np.unpackbits(data))
-    return frame.qpsk(bits ^ scrambler.bits(_SCRAMBLER_START, len(bits)))
+    symbols = frame.qpsk(bits ^ scrambler.bits(_SCRAMBLER_START, len(bits)))
+    if layout.version > 1:
+        symbols[scrambler.scattered(len(symbols))] = symbols.copy()
+    return symbols
 
 
 def demodulate(layout: frame.Layout, symbols: Samples) -> bytes | None:
@@ -45,6 +48,7 @@ def demodulate(layout: frame.Layout, symbols: Samples) -> bytes | None:
         _kernels.llr_int8(_QPSK, symbols, 1.0, False, 12, llrs)
         _convolutional().decode(llrs, signs, decoded)
     else:
+        symbols = symbols[scrambler.scattered(len(symbols))]
         decoded = np.packbits(_ldpc(layout).decode(symbols.view(np.float32) * signs)[0])
     raw = decoded.tobytes()
     return raw if header_fields.crc_is_good(raw) else None

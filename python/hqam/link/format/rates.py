@@ -5,6 +5,7 @@ from fractions import Fraction
 from functools import lru_cache
 
 from ...codes import convolutional, ldpc
+from ...codes.rates import spelled
 
 # Those of air format 1. A rate's place is its number.
 PLAIN = ("none", *convolutional.PUNCTURING)
@@ -46,12 +47,8 @@ def value_of(name: str) -> float:
 def checked(rate: object) -> str:
     """A code's own name, from any that users type: 0.5, "2/3", "LDPC 0.75" or "ldpc-3/4"."""
     typed = str(rate).strip().lower()
-    if typed in PLAIN:
-        return typed
-    with suppress(ValueError):
-        for name, value in _VALUES.items():
-            if abs(float(typed) - value) < 0.007:  # 0.66 is 2/3 cut short.
-                return name
+    if isinstance(name := spelled(rate, _VALUES), str) and name in PLAIN:
+        return name
     # An exponent could make the fraction huge.
     if typed.startswith("ldpc") and "e" not in typed:
         with suppress(ValueError, ZeroDivisionError):

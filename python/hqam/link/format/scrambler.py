@@ -1,6 +1,8 @@
-"""The pseudo-random sequence behind the pilots and the scramblers."""
+"""The pseudo-random sequence behind the pilots and the scramblers, and a scattered order."""
 
-from functools import cache
+import itertools
+import math
+from functools import cache, lru_cache
 
 import numpy as np
 
@@ -48,3 +50,10 @@ def _signs() -> Array:
 def signs(start: int, count: int) -> Array:
     """The same as factors, which undo a scrambler on LLRs."""
     return _signs()[start % _PERIOD :][:count]
+
+
+@lru_cache(maxsize=64)
+def scattered(count: int) -> Array:
+    """The place of each of an LDPC block's symbols. A lost run must not take whole columns."""
+    step = next(each for each in itertools.count(382 * count // 1000) if math.gcd(each, count) == 1)
+    return np.arange(count) * step % count

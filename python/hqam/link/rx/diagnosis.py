@@ -1,48 +1,24 @@
-"""Name the likely cause when data does not come through."""
+"""Name the cause of a loss where a measurement supports one, and else say what was seen."""
 
 from functools import lru_cache
-from typing import Any
 
 import numpy as np
 
 from ...analysis import thresholds
+from ...dsp import bands, spectrum
 from ..format import header, rates
-from .front_end import FrontEnd
-from .stages import Stages
+from .measurements import Reading, decibels, surroundings
+from .search import Tuning
+from .snapshot import Snapshot
 
+CUT_OFF = "The samples ended in the middle of a frame."
+LATE_START = "Reception began after the transmission had."
 # The BER before decoding at which each code starts to lose blocks.
 _RAW_BER = {"none": 1e-5, "1/2": 0.05, "2/3": 0.023, "3/4": 0.013, "5/6": 0.006}
-HOLES = "The signal is good but has holes: a late start, a fade, dropped samples or interference."
 _CLIPPING = 1e-3
-_BINS = 256
-
-
-def problem(stages: Stages, latest: header.Header | None, report: dict[str, Any]) -> str | None:
-    """One or two sentences, or None if all is well."""
-    front_end = stages.front_end
-    wanted = [(index, layer) for index, layer in enumerate(report["layers"]) if layer]
-    if latest and not any(layer["missing_bytes"] or not layer["bits"] for _, layer in wanted):
-        return None
-    if stages.dropped_headers:
-        return f"Headers were dropped. {stages.why_dropped}"
-    if front_end.clipping > _CLIPPING:
-        return f"{front_end.clipping:.1%} of the input is clipped. Lower the gain."
-    if latest is None:
-        return _no_frames(front_end, stages.bad_headers > 0)
-    for index, layer in wanted:
-        if index >= len(latest.shares):
-            return f"The signal has no layer {index + 1}."
-        if layer["fec"] == "unknown":
-            return f"Layer {index + 1} uses a code that only a later release can read."
-        if not layer["missing_bytes"]:
-            continue
-        sizes = tuple(share.bits for share in latest.shares)
-        if (needed := _needed_db(latest.shape, sizes, index, layer["fec"])) > report["snr_db"] - 1:
-            return (
-                f"Layer {index + 1} needs an SNR of about {needed:.0f} dB, and has "
-                f"{report['snr_db']:.1f} dB. Raise the level, or use a sturdier mode."
-            )
-    return HOLES
+_RATE_ERROR = 3e-4
+_CARRIER_ERROR = 0.13
+_NOT_NOISE_DB = 6  # With the noise beside the signal this far below its error, that is no noise.
 
 
 @lru_cache(maxsize=16)
@@ -53,37 +29,125 @@ def _needed_db(shape: header.Shape, sizes: tuple[int, ...], index: int, fec: str
     return float(c.required_esn0_db(_RAW_BER[fec], sizes)[index])
 
 
-def _no_frames(front_end: FrontEnd, preambles: bool) -> str:
-    if front_end.not_valid > 0.02 * front_end.samples:
-        return "Many samples are NaN or huge, so they are probably not floats. Check their format."
-    samples = front_end.snapshot
-    if len(samples) < 16 * _BINS:
-        return "The input is too short to hold a frame."
-    if not front_end.peak:
-        return "The input is all zeros. Check the source."
-    rows = samples[: len(samples) // _BINS * _BINS].reshape(-1, _BINS)
-    power = np.mean(abs(np.fft.fft(rows * np.blackman(_BINS))) ** 2, axis=0)
-    # A line stands out from a median over its neighbours, and a signal's band does not.
-    smooth = np.median([np.roll(power, shift) for shift in range(-7, 8)], axis=0)
-    floor, top = np.percentile(smooth, [10, 97])
-    band = smooth > (floor + top) / 2.2
-    if power.sum() > 3 * smooth.sum() and (top < 2.5 * floor or band.sum() < 16):
-        line = "DC" if power.argmax() == 0 else "a single tone"
-        return f"The input holds only {line}. Check the frequency, and that the transmitter is on."
-    weak = "There are frames, but too weak or distorted to read. Raise the signal's level."
-    if top < 2.5 * floor:
-        if preambles:
-            return weak
-        return "The input looks like noise. Check the frequency, the gain and the sample format."
-    sps = _BINS / band.sum()
-    centre = np.angle(np.exp(2j * np.pi * np.flatnonzero(band) / _BINS).sum()) / (2 * np.pi)
-    if abs(sps / front_end.sps - 1) > 0.12 and not preambles:
+def _clipped(snapshot: Snapshot) -> str | None:
+    if snapshot.clipping > _CLIPPING:
+        return f"{snapshot.clipping:.1%} of the input is clipped. Lower the gain."
+    return None
+
+
+def _interferer(snapshot: Snapshot, centre: float, sps: float) -> str | None:
+    around = surroundings(snapshot, centre, sps)
+    for tone in around["tones"]:
+        if tone["level_db"] > -20:
+            return f"a tone of {tone['level_db']:+.0f} dB lies at {tone['offset']:+.2f}"
+    for other in around["neighbours"]:
+        if abs(other["edge"]) < 0.9:
+            return f"a neighbour of {other['level_db']:+.0f} dB begins at {other['edge']:+.2f}"
+    return None
+
+
+def of_bad_blocks(reading: Reading, snapshot: Snapshot, tuning: Tuning) -> str:
+    got, head = reading.frame, reading.header
+    troubles, index = got.troubles, got.lost_layers[0]
+    if got.cut_off:
+        return CUT_OFF
+    if clipped := _clipped(snapshot):
+        return clipped
+    if abs(error := reading.rate_error) > _RATE_ERROR:
+        return _other_rate(tuning.sps / (1 + error), tuning.sps)
+    sizes = tuple(share.bits for share in head.shares)
+    needed_db = _needed_db(head.shape, sizes, index, head.shares[index].fec)
+    weak = needed_db > reading.snr_db - 1
+    needs = (
+        f"an SNR of about {needed_db:.0f} dB"
+        if needed_db < 60
+        else "more SNR than the link can give"
+    )
+    short = f"Layer {index + 1} needs {needs}, and has {reading.snr_db:.1f} dB."
+    if weak and got.recovered.even and reading.over_floor_db < reading.snr_db + _NOT_NOISE_DB:
+        return f"{short} Raise the level, or use a sturdier mode."
+    if troubles.dropouts > 0.005:
+        return f"The signal dropped out for {troubles.dropouts:.0%} of a frame."
+    if troubles.bursts > 0.005:
         return (
-            f"There is a signal, but it looks like about {sps:.1f} samples a symbol, not "
-            f"{front_end.sps:.4g}. Check the symbol rate."
+            f"The level jumped for {troubles.bursts:.0%} of a frame, as in a burst of interference."
         )
-    if abs(offset := centre * front_end.sps - front_end.offset) > 0.13:
-        return f"There is a signal, but {offset:+.2f} symbol rates off. Tune to within 0.1."
-    if preambles:
-        return weak
-    return "There is a signal, but no frames. Check that the symbol rate is exactly the sender's."
+    if seen := _interferer(
+        snapshot, tuning.centre + got.recovered.frequency / tuning.sps, tuning.sps
+    ):
+        return f"{short} The signal is not alone: {seen} symbol rates."
+    if reading.delay_spread > 1:
+        return f"{short} Echoes spread it over {reading.delay_spread:.1f} symbols rms."
+    if not got.recovered.even:
+        return "A frame began well and then fell apart, as from dropped samples or fast fading."
+    if weak:
+        return (
+            f"{short} The noise beside it is only at {-reading.over_floor_db:.0f} dB, so the rest "
+            "is distortion, a late echo or another signal in the band."
+        )
+    return f"Layer {index + 1} lost blocks, although its SNR of {reading.snr_db:.1f} dB is enough."
+
+
+def of_missing_frames(snapshot: Snapshot, bad_headers: int) -> str:
+    seen = f"{bad_headers} header(s) could not be read" if bad_headers else "left no trace"
+    return _clipped(snapshot) or f"Frames are missing, and {seen}."
+
+
+def of_silence(power_before: float, power: float, now: Snapshot) -> str:
+    """When frames have stopped in mid-stream."""
+    if (fall_db := decibels(power_before / (power + 1e-60))) > 3:
+        by = f" by {fall_db:.0f} dB" if power else " to zero"
+        return f"The signal has vanished: the input's level fell{by}."
+    return _clipped(now) or "Frames have stopped coming, although the input's level has not fallen."
+
+
+def _other_rate(sps: float, own_sps: float) -> str:
+    digits = 2 if abs(sps / own_sps - 1) > 0.05 else 6
+    return (
+        f"There is a signal, but it has about {sps:#.{digits}g} samples a symbol, not "
+        f"{own_sps:.6g}. Check the symbol rate."
+    ).replace(". samples", " samples")
+
+
+def _of_band(snapshot: Snapshot, band: bands.Band, tuning: Tuning, preambles: bool) -> str:
+    found = bands.symbol_rates(snapshot.samples, band.centre, 0.8 * band.width, 1.2 * band.width)
+    offset = spectrum.wrapped(band.centre - tuning.centre) * tuning.sps
+    if found and abs(found[0] * tuning.sps - 1) > _RATE_ERROR:
+        return _other_rate(1 / found[0], tuning.sps)
+    if found and abs(offset) > _CARRIER_ERROR:
+        return (
+            f"There is a signal, but {offset:+.2f} symbol rates off. Tune to it, or search for it."
+        )
+    if found and (seen := _interferer(snapshot, band.centre, tuning.sps)):
+        return f"There is a signal, but no frame can be read, and {seen} symbol rates."
+    held = "no header can be read" if preambles else "it holds no frame of this link"
+    place = f"{band.width * tuning.sps:.2g} symbol rates wide and {offset:+z.2f} off"
+    return f"There is a signal {band.contrast_db:.0f} dB above the noise, {place}, but {held}."
+
+
+def of_no_frames(snapshot: Snapshot, tuning: Tuning, preambles: bool) -> str:
+    if snapshot.not_valid > 0.02:
+        return "Many samples are NaN or huge, so they are probably not floats. Check their format."
+    if len(snapshot.samples) < max(4096, min(1100 * tuning.sps, 1 << 19)):
+        return "The input is too short to hold a frame."
+    if not snapshot.samples.any():
+        return "The input is all zeros. Check the source."
+    nearest = min(
+        snapshot.bands,
+        key=lambda band: abs(spectrum.wrapped(band.centre - tuning.centre)),
+        default=None,
+    )
+    if preambles and (not nearest or nearest.contrast_db < 6):
+        return "There are frames, but too weak to read. Raise the signal's level."
+    if snapshot.power > 1e-6 * np.mean(abs(snapshot.samples) ** 2, dtype=float):
+        if (nearest or not snapshot.tones) and (clipped := _clipped(snapshot)):
+            return clipped
+        if nearest:
+            return _of_band(snapshot, nearest, tuning, preambles)
+        if not snapshot.tones:
+            return (
+                "The input looks like noise. Check the frequency, the gain and the sample format."
+            )
+    count = len(snapshot.tones)
+    held = "DC" if not count else "a tone" if count == 1 else "tones"
+    return f"The input holds only {held}. Check the frequency, and that the transmitter is on."

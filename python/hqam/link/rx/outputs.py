@@ -11,7 +11,7 @@ from typing import Any
 from ..format import coding, packets
 from ..format.frame import Layout
 from ..format.header import Share, Unusable
-from .stages import Frame
+from .received import Frame
 
 Gap = tuple[int, int]  # the first byte, and the one after the last
 MAX_GAPS_LISTED = 1000

@@ -1,44 +1,18 @@
-"""A receiver with its outputs, and the report on how it is doing."""
+"""A receiver: from samples to each layer's output."""
 
-import math
-import statistics
-import threading
-from collections import deque
 from collections.abc import Callable, Iterable, Sequence
-from typing import Any, NamedTuple
+from typing import Any
 
-import numpy as np
-
-from ... import _kernels
+from ...modem import checks
 from ...modem.arrays import Samples
-from ..format import frame, header
-from . import diagnosis
+from ..format import header, pulses
 from .outputs import Layer
-from .stages import Frame, Stages
-from .summary import summary
+from .received import Frame
+from .report import Log
+from .search import KINDS, Search, Tuning
 
-_FRAMES_AVERAGED = 9
-_MER_SYMBOLS = 1024
 _BACKLOG = 1 << 15  # samples in one call, from which on the receiver is taken to be behind
-
-
-class _Quality(NamedTuple):
-    snr_db: float
-    mer_db: float
-    carrier_offset: float
-    clock_offset_ppm: float
-
-
-def _quality(got: Frame) -> _Quality:
-    c, noise = header.constellation_of(got.header.shape), got.payload.noise_var
-    symbols = np.ascontiguousarray(
-        got.payload.symbols[:: len(got.payload.symbols) // _MER_SYMBOLS or 1]
-    )
-    error = (
-        _kernels.moments(symbols - c.modulate(c.demodulate(symbols)))[1] if len(symbols) else noise
-    )
-    snr_db, mer_db = (-10 * math.log10(power) for power in (noise, error + 1e-12))
-    return _Quality(snr_db, mer_db, got.frequency, 1e6 * got.clock)
+_PIECE = 1 << 19  # samples, so that the log's view of the input keeps up with the frames
 
 
 class Receiver:
@@ -50,22 +24,25 @@ class Receiver:
         layers: Sequence[Layer | None],
         *,
         offset: float = 0,
+        search: str = "none",
         samp_rate_hz: float | None = None,
         on_frame: Callable[[Frame], object] | None = None,
     ) -> None:
         self.layers = layers
-        self._stages = Stages(sps, offset)
-        self._sym_rate_hz = samp_rate_hz and samp_rate_hz / sps
+        sps = pulses.checked_sps(sps)
+        self._search = Search(
+            sps, pulses.checked_offset(offset, sps), checks.one_of(search, "search", KINDS)
+        )
+        self.log = Log(self._search, layers, samp_rate_hz)
         self._on_frame = on_frame
-        self._mutex = threading.RLock()
         self.busy = False  # in `feed`, where an output may be holding it up
-        self._frames = 0
-        self._latest: Frame | None = None
-        self._recent: deque[Frame] = deque(maxlen=_FRAMES_AVERAGED)
 
     def feed(self, samples: Samples, more_waiting: bool = False) -> None:
         self.busy = True
-        self._take(self._stages.feed(samples, more_waiting))
+        for start in range(0, len(samples) or 1, _PIECE):
+            piece = samples[start : start + _PIECE]
+            self.log.add_samples(piece)
+            self._take(self._search.feed(piece, more_waiting or start + _PIECE < len(samples)))
         self.busy = False
 
     def feed_from_buffer(self, samples: Samples) -> int:
@@ -79,70 +56,46 @@ class Receiver:
         return len(samples) - behind
 
     def flush(self) -> None:
-        self._take(self._stages.flush())
+        self._take(self._search.flush())
 
     @property
     def samples(self) -> int:
-        return self._stages.front_end.samples
+        return self.log.samples
+
+    @property
+    def tuning(self) -> Tuning:
+        """As given, or as the search has found it."""
+        return self._search.tuning
 
     @property
     def locked(self) -> bool:
-        layout = self._latest.header.layout if self._latest else frame.FORMAT_1
-        return self._stages.symbols_since_frame < 2.5 * layout.length(layout.full_groups)
+        return self.log.locked
 
     @property
     def finished(self) -> bool:
         """Whether each layer that the signal has, and that is wanted, is finished."""
-        if not self._latest:
+        if not (latest := self.log.latest):
             return False
-        present = self.layers[: len(self._latest.header.shares)]
-        return all(layer.finished for layer in present if layer)
+        return all(layer.finished for layer in self.layers[: len(latest.header.shares)] if layer)
+
+    def report(self) -> dict[str, Any]:
+        return self.log.report()
 
     def _take(self, frames: Iterable[Frame]) -> None:
         for got in frames:
-            refusal = None
+            refusal, after_gap = None, False
             for index, layer in enumerate(self.layers[: len(got.header.shares)]):
                 try:
                     if layer:
+                        lost_before = layer.lost
                         layer.take(got, index)
+                        after_gap |= layer.lost > lost_before
                 except header.Unusable as reason:
                     refusal = str(reason)
-            with self._mutex:
-                if refusal:
-                    self._stages.drop(refusal)
-                self._frames += 1
-                if got.header.groups or not self._recent:
-                    self._recent.append(got)
-                self._latest = got
+            self.log.add_frame(got, after_gap)
+            if refusal:
+                self.log.add_refusal(refusal)
             if self._on_frame:
                 self._on_frame(got)
-
-    def report(self) -> dict[str, Any]:
-        """See docs/link.md for the keys."""
-        stages = self._stages
-        with self._mutex:
-            latest, recent = self._latest, list(self._recent)
-        medians = map(statistics.median, zip(*map(_quality, recent), strict=True))
-        quality = dict.fromkeys(_Quality._fields)
-        quality.update(zip(_Quality._fields, medians, strict=False))
-        c = latest and header.constellation_of(latest.header.shape)
-        offset = quality["carrier_offset"]
-        report = {
-            "locked": self.locked,
-            "samples": stages.front_end.samples,
-            "frames": self._frames,
-            "bad_headers": stages.bad_headers,
-            "dropped_headers": stages.dropped_headers,
-            **quality,
-            "carrier_offset_hz": None
-            if offset is None
-            else self._sym_rate_hz and offset * self._sym_rate_hz,
-            "clipping": stages.front_end.clipping,
-            "iq_swapped": latest and latest.mirrored,
-            "i_gains": c and list(c.i_gains),
-            "q_gains": c and list(c.q_gains),
-            "labeling": c and c.labeling,
-            "layers": [layer and layer.report() for layer in self.layers],
-        }
-        report["problem"] = diagnosis.problem(stages, latest and latest.header, report)
-        return report | {"summary": summary(report)}
+        while self._search.stages.refusals:
+            self.log.add_refusal(self._search.stages.refusals.pop(0))

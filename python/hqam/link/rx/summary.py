@@ -9,11 +9,31 @@ def signal_lines(report: dict[str, Any]) -> list[str]:
     carrier = (
         f"{report['carrier_offset']:+z.2%} of the symbol rate" if hz is None else f"{hz:+z.0f} Hz"
     )
+    rate_hz = report["sym_rate_hz"]
+    rate = (
+        f"{report['sps']:.6g} samples a symbol"
+        if rate_hz is None
+        else f"{rate_hz / 1e3:.6g} ksym/s"
+    )
+    around = [f"echoes over {report['delay_spread']:.1f} symbols rms"] * (
+        report["delay_spread"] >= 0.5
+    )
+    around += [
+        f"a tone of {each['level_db']:+z.0f} dB at {each['offset']:+z.2f}"
+        for each in report["tones"][:3]
+    ]
+    around += [
+        f"a neighbour of {each['level_db']:+z.0f} dB from {each['edge']:+.2f}"
+        for each in report["neighbours"]
+    ]
+    unit = " symbol rates" * bool(report["tones"] or report["neighbours"])
     return [
+        *[f"Found the signal at {carrier}, with {rate}"] * report["retuned"],
         f"SNR {report['snr_db']:.1f} dB, MER {report['mer_db']:.1f} dB, "
         f"clipping {report['clipping']:.2%}",
         f"Carrier {carrier}, clock {report['clock_offset_ppm']:+z.1f} ppm"
         + ", I and Q swapped" * report["iq_swapped"],
+        *[f"Seen: {', '.join(around)}{unit}"] * bool(around),
     ]
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from ... import _kernels
 from ...constellation import Constellation, structure_of
 from ...modem.arrays import Array, Samples
-from ..format import frame, pulses
+from ..format import pulses
 from .detector import Preamble
 
 # Samples needed before a frame's first symbol and after its last.
@@ -30,7 +30,9 @@ class Recovered(NamedTuple):
     noise_var: float
     frequency: float  # in turns a symbol
     wander: float  # of the phase
-    clock: float
+    clock: float  # by how much the receiver's is fast
+    image: complex  # the share of the mirror image that undoes the IQ imbalance
+    even: bool  # the pilots are as clean as the head
 
 
 # Waits for a frame that the second thread is recovering.
@@ -38,16 +40,24 @@ Recovery = Callable[[], Recovered]
 
 
 class Synchronizer:
+    """A `known` symbol that is given as 0 is ignored."""
+
     def __init__(self) -> None:
         self._kernel = _kernels.Synchronizer(pulses.matched_bank())
 
-    def read_head(
-        self, samples: Samples, at: Preamble, layout: frame.Layout
+    def read(
+        self,
+        samples: Samples,
+        at: Preamble,
+        positions: Array,
+        known: Samples,
+        clock: float = 0,
+        image: complex = 0,
     ) -> tuple[Samples, Preamble]:
-        """The head's symbols, good enough for QPSK, and the preamble measured more closely."""
-        head = np.empty(layout.head_symbols, np.complex64)
-        closer = self._kernel.read_head(samples, at, layout.head_positions, layout.head_known, head)
-        return head, Preamble(*closer)
+        """All symbols up to the last known, not equalised, and the preamble measured closer."""
+        symbols = np.empty(positions[-1] + 1, np.complex64)
+        closer = self._kernel.read(samples, at, positions, known, clock, image, symbols)
+        return symbols, Preamble(*closer)
 
     def recover(self, samples: Samples, at: Preamble, positions: Array, known: Samples) -> Recovery:
         """Start on a frame. All symbols but the payload are `known`.

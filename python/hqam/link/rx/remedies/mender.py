@@ -1,0 +1,123 @@
+"""Try the remedies, one after another, on a frame whose blocks fail."""
+
+from collections.abc import Iterator
+from functools import cached_property
+
+import numpy as np
+
+from ....constellation import structure_of
+from ....modem.arrays import Array
+from ...format import header
+from ...format.coding import Payload
+from ..received import Capture, Troubles
+from ..synchronizer import Recovered, Synchronizer, steadied
+from . import bursts, echoes, interference
+
+# Where the head's own fit leaves less than this of the noise, echoes or fading make up the rest.
+_ECHOES_EXPLAIN = 0.8
+# Local noise is measured on few pilots, so only this much more than usual counts.
+_NOISE_SCATTER = 1.5
+
+
+class _Patience:
+    """A far receiver loses a layer of every frame. It need not look for trouble in each."""
+
+    _FRAMES, _CHANGE = 32, 1.25
+
+    def __init__(self) -> None:
+        self._left, self._noise_var = 0, 0.0
+
+    def should_look(self, noise_var: float) -> bool:
+        self._left -= 1
+        return self._left < 0 or noise_var > self._CHANGE * self._noise_var
+
+    def found_nothing(self, noise_var: float) -> None:
+        self._left, self._noise_var = self._FRAMES, noise_var
+
+
+def _hit_by_level(capture: Capture, got: Recovered, troubles: Troubles) -> Array | None:
+    count, start = int(capture.positions[-1]) + 1, max(0, int(capture.preamble.start))
+    if not (found := bursts.by_level(capture.samples[start:], round(count * (1 + got.clock)))):
+        return None
+    troubles.bursts, troubles.dropouts = (float(each.mean()) for each in found)
+    return (found[0] | found[1]).take((np.arange(count) * (1 + got.clock)).astype(int), mode="clip")
+
+
+def _hit_by_error(capture: Capture, got: Recovered, troubles: Troubles) -> Array | None:
+    wrong = bursts.by_error(got.payload, header.constellation_of(capture.header.shape))
+    if wrong is None:
+        return None
+    hit = np.zeros(capture.positions[-1] + 1, bool)
+    hit[capture.header.layout.payload_of(np.arange(len(hit)))[wrong]] = True
+    hit[1:-1] |= hit[:-2] & hit[2:]  # The pilots between.
+    return hit
+
+
+class Mender:
+    def __init__(self) -> None:
+        self._for_interference, self._for_echoes = _Patience(), _Patience()
+        self.saw_interference = False
+
+    @cached_property
+    def _synchronizer(self) -> Synchronizer:
+        return Synchronizer()
+
+    def payloads(self, capture: Capture, got: Recovered, troubles: Troubles) -> Iterator[Payload]:
+        """Ever better ones, each with one more trouble taken out. It notes some in `troubles`."""
+        c, layout = header.constellation_of(capture.header.shape), capture.header.layout
+        if cleaner := self._without_interference(capture, got):
+            capture, got = cleaner
+            self.saw_interference = True
+            yield Payload(steadied(got, c), got.noise_var)
+
+        hit = np.zeros(capture.positions[-1] + 1, bool)
+        for find in (_hit_by_level, _hit_by_error):
+            if (more := find(capture, got, troubles)) is not None and (more > hit).any():
+                hit |= more
+                capture = capture._replace(known=capture.known * ~hit[capture.positions])
+                got = self._recover(capture)
+                yield Payload(got.payload, got.noise_var, ~layout.payload_of(hit) * np.float32(1))
+
+        for clearer in self._without_echoes(capture, got, hit):
+            usual = float(np.median(clearer.noise_vars))
+            trust = np.minimum(1, _NOISE_SCATTER * usual / clearer.noise_vars) * ~hit
+            yield Payload(layout.payload_of(clearer.symbols), usual, layout.payload_of(trust))
+
+    def _recover(self, capture: Capture) -> Recovered:
+        samples, preamble, _, positions, known = capture
+        return self._synchronizer.recover(samples, preamble, positions, known)()
+
+    def _without_interference(
+        self, capture: Capture, got: Recovered
+    ) -> tuple[Capture, Recovered] | None:
+        if not self._for_interference.should_look(got.noise_var):
+            return None
+        samples, clean = capture.samples.copy(), interference.Cleaner()
+        clean(samples)
+        if clean.idle < len(samples) - interference.MARGIN:
+            capture = capture._replace(samples=samples)
+            if (again := self._recover(capture)).noise_var < 0.95 * got.noise_var:
+                return capture, again
+        self._for_interference.found_nothing(got.noise_var)
+        return None
+
+    def _without_echoes(
+        self, capture: Capture, got: Recovered, hit: Array
+    ) -> Iterator[echoes.Equalized]:
+        if not self._for_echoes.should_look(got.noise_var):
+            return
+        samples, preamble, head, positions, known = capture
+        symbols, _ = self._synchronizer.read(
+            samples, preamble, positions, known, got.clock, got.image
+        )
+        fit, enough = (
+            echoes.fit_head(symbols, known[: head.layout.head_symbols]),
+            _ECHOES_EXPLAIN * got.noise_var,
+        )
+        if not fit or fit.noise_var > enough:
+            self._for_echoes.found_nothing(got.noise_var)
+            return
+        gains = structure_of(header.constellation_of(head.shape)).axes
+        for clearer in echoes.equalize(symbols, positions, known, gains, fit, hit):
+            if np.median(clearer.noise_vars) < enough:
+                yield clearer

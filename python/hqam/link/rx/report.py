@@ -1,0 +1,162 @@
+"""Keep account of a reception, and report on it. docs/link.md has the keys."""
+
+import statistics
+import threading
+from collections import deque
+from collections.abc import Callable, Sequence
+from functools import cache, partial
+from typing import Any
+
+from ...dsp import spectrum
+from ...modem.arrays import Samples
+from ..format import frame, header, rates
+from . import diagnosis
+from .measurements import Reading, surroundings
+from .outputs import Layer
+from .received import Frame
+from .search import RATE_ERROR, Search
+from .snapshot import Camera
+from .summary import summary
+
+_FRAMES_AVERAGED = 9  # A loss is no longer a problem once this many have come without one.
+_MEASURED = (
+    "snr_db",
+    "mer_db",
+    "carrier_offset",
+    "carrier_offset_hz",
+    "clock_offset_ppm",
+    "sps",
+    "sym_rate_hz",
+    "delay_spread",
+)
+
+
+class Log:
+    """One thread adds to it, and any other may ask for a report."""
+
+    def __init__(
+        self, search: Search, layers: Sequence[Layer | None], samp_rate_hz: float | None
+    ) -> None:
+        self._search, self._layers, self._samp_rate_hz = search, layers, samp_rate_hz
+        self._mutex = threading.Lock()
+        self.camera = Camera()
+        self.samples = self.frames = self._dropped_headers = 0
+        self.latest: Reading | None = None
+        self._recent: deque[Reading] = deque(maxlen=_FRAMES_AVERAGED)
+        # Headers are read a few frames before their blocks.
+        self._bad_headers_before = deque([0], maxlen=4)
+        # The latest loss. Its cause is worked out only if a report asks for it.
+        self._cause: Callable[[], str] | None = None
+        self._frames_at_loss = 0
+
+    @property
+    def locked(self) -> bool:
+        layout = self.latest.header.layout if self.latest else frame.FORMAT_1
+        quiet = self._search.stages.symbols_since_frame
+        return bool(self.frames) and quiet < 2.5 * layout.length(layout.full_groups)
+
+    def add_samples(self, samples: Samples) -> None:
+        self.samples += len(samples)
+        self.camera.feed(samples, self._search.tuning.sps, self.locked)
+
+    def add_refusal(self, reason: str) -> None:
+        self._dropped_headers += 1
+        self._lost(lambda: f"Headers were dropped. {reason}")
+
+    def add_frame(self, got: Frame, after_gap: bool) -> None:
+        reading, bad_headers = Reading(got), self._search.bad_headers
+        if got.lost_layers:
+            self._lost(
+                partial(diagnosis.of_bad_blocks, reading, self.camera.best, self._search.tuning)
+            )
+        elif after_gap and not self.frames and not bad_headers:
+            self._lost(lambda: diagnosis.LATE_START)
+        elif after_gap:
+            self._lost(
+                partial(
+                    diagnosis.of_missing_frames,
+                    self.camera.best,
+                    bad_headers - self._bad_headers_before[0],
+                )
+            )
+        self._bad_headers_before.append(bad_headers)
+        with self._mutex:
+            self.frames += 1
+            if (got.header.groups and not got.cut_off) or not self._recent:
+                self._recent.append(reading)
+            self.latest = reading
+
+    def _lost(self, cause: Callable[[], str]) -> None:
+        self._cause, self._frames_at_loss = cache(cause), self.frames
+
+    def readings(self) -> list[Reading]:
+        with self._mutex:
+            return list(self._recent)
+
+    def _signal(self, recent: list[Reading]) -> dict[str, Any]:
+        if not recent:
+            return dict.fromkeys(_MEASURED) | {"tones": [], "neighbours": []}
+        (sps, centre), given, samp_hz = self._search.tuning, self._search.given, self._samp_rate_hz
+        centre += statistics.median(each.frame.recovered.frequency for each in recent) / sps
+        sps *= 1 + statistics.median(each.frame.recovered.clock for each in recent)
+        # Against the rate given, unless the signal has quite another.
+        nominal = given.sps if abs(sps / given.sps - 1) < RATE_ERROR else self._search.tuning.sps
+        offset = spectrum.wrapped(centre - given.centre)
+        return {
+            "snr_db": statistics.median(each.snr_db for each in recent),
+            "mer_db": statistics.median(each.mer_db for each in recent),
+            "carrier_offset": offset * nominal,
+            "carrier_offset_hz": samp_hz and offset * samp_hz,
+            "clock_offset_ppm": 1e6 * (sps / nominal - 1),
+            "sps": sps,
+            "sym_rate_hz": samp_hz and samp_hz / sps,
+            "delay_spread": recent[-1].delay_spread,
+            **surroundings(self.camera.best, centre, sps),
+        }
+
+    def _problem(self, latest: Reading | None, layers: list[dict[str, Any] | None]) -> str | None:
+        wanted = [(index, layer) for index, layer in enumerate(layers) if layer]
+        if latest is None:
+            if self._cause:
+                return self._cause()
+            return diagnosis.of_no_frames(
+                self.camera.best, self._search.tuning, self._search.bad_headers > 0
+            )
+        head = latest.header
+        # Frames that are not full may well be followed by a pause.
+        in_mid_stream = head.groups >= head.layout.full_groups and not all(
+            each.last for each in head.shares
+        )
+        if in_mid_stream and not self.locked:
+            return diagnosis.of_silence(latest.power, self._search.stages.power, self.camera.latest)
+        for index, layer in wanted:
+            if index >= len(head.shares):
+                return f"The signal has no layer {index + 1}."
+            if layer["fec"] == rates.UNKNOWN:
+                return f"Layer {index + 1} uses a code that only a later release can read."
+        lacking = any(layer["missing_bytes"] or not layer["bits"] for _, layer in wanted)
+        is_recent = self.frames - self._frames_at_loss <= _FRAMES_AVERAGED
+        return self._cause() if self._cause and lacking and is_recent else None
+
+    def report(self) -> dict[str, Any]:
+        recent, latest, cause = self.readings(), self.latest, self._cause
+        c = latest and header.constellation_of(latest.header.shape)
+        layers = [layer.report() if layer else None for layer in self._layers]
+        report = {
+            "locked": self.locked,
+            "samples": self.samples,
+            "frames": self.frames,
+            "bad_headers": self._search.bad_headers,
+            "dropped_headers": self._dropped_headers,
+            **self._signal(recent),
+            "retuned": self._search.tuning != self._search.given,
+            "clipping": self.camera.best.clipping,
+            "iq_swapped": latest and latest.frame.capture.preamble.mirrored,
+            "i_gains": c and list(c.i_gains),
+            "q_gains": c and list(c.q_gains),
+            "labeling": c and c.labeling,
+            "layers": layers,
+            "problem": self._problem(latest, layers),
+            "last_loss": cause and cause(),
+        }
+        return report | {"summary": summary(report)}
