@@ -61,7 +61,7 @@ def test_a_bad_block_leaves_zeros_or_its_bytes_and_status_3(folder):
     samples = transmit(Constellation.qam(4), [BASE], fec="none")
     samples[15_000:15_010] *= -1
     result = hqam("rx", "--json", "a", input=samples.tobytes())
-    assert_one_line(result, 3, "holes")
+    assert_one_line(result, 3, "Part of a frame was far worse")
     assert json.loads(result.stdout)["layers"][0]["gaps"] == [[1020, 2040]]
     assert (folder / "a").read_bytes() == BASE[:1020] + bytes(1020) + BASE[2040:]
     result = hqam("rx", "--keep-bad", "a", input=samples.tobytes())

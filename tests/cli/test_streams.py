@@ -103,7 +103,7 @@ def test_datagrams_that_come_through_fades_are_unchanged():
     samples = faded(samples, *range(50_000, len(samples), 150_000))
     with mailbox() as first, mailbox() as second:
         result = hqam("rx", url_of(first), url_of(second), input=samples.tobytes())
-        assert_one_line(result, 3, "holes")
+        assert_one_line(result, 3, "Frames are missing")
         for box, layer in zip((first, second), sent, strict=True):
             got = emptied(box)
             assert is_subsequence(got, layer)

@@ -74,7 +74,7 @@ CASES = {
         "dropped out for 1[78]%",
     ),
     "bursts": (lambda: through(Band(Channel(40), bursts=(6, 200, 5000))), "burst of interference"),
-    "samples dropped": (lambda: np.delete(clean(), np.s_[50_000:50_777]), "fell apart"),
+    "samples dropped": (lambda: np.delete(clean(), np.s_[50_000:50_777]), "far worse"),
     "in the band": (
         lambda: sent() + 0.1 * sent()[::-1],
         "distortion, a late echo or another signal",
@@ -128,4 +128,4 @@ def test_tones_neighbours_and_echoes_are_measured():
     [other] = report["neighbours"]
     assert other == {"edge": pytest.approx(0.87, abs=0.03), "level_db": pytest.approx(20, abs=2)}
     assert report["delay_spread"] == pytest.approx(15 * 0.1**0.5 / 1.1, rel=0.05)
-    assert "a neighbour of +2" in report["summary"]
+    assert f"a neighbour of {other['level_db']:+.0f} dB" in report["summary"]

@@ -139,7 +139,7 @@ def test_a_tone_that_comes_and_goes_costs_at_most_its_first_frames():
 
 
 @pytest.mark.parametrize("piece", [3000, 10**6])
-@pytest.mark.parametrize("start", [100, 163_000, 180_000])
+@pytest.mark.parametrize("start", [100, 76_911, 109_684, 163_000, 180_000])
 def test_short_transmissions_under_a_tone_that_was_there_before_come_whole(start, piece):
     rng, got = np.random.default_rng(9), []
     burst = transmit(Constellation.qam(4), [b"hello"], fec="ldpc-1/2")

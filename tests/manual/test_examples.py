@@ -2,6 +2,7 @@ import re
 import subprocess
 import sys
 
+import numpy as np
 import pytest
 from PIL import Image
 from support.companion import EXAMPLES, run_example
@@ -71,7 +72,9 @@ def test_link_simulation(tmp_path):
 
 
 def test_picture(tmp_path):
-    Image.effect_mandelbrot((90, 60), (-2, -1, 1, 1), 50).save(tmp_path / "mine.png")
+    # It must not compress well: a layer of a few bytes is repeated, and so reaches farther.
+    pixels = np.random.default_rng(0).integers(0, 256, (60, 90, 3), np.uint8)
+    Image.fromarray(pixels).save(tmp_path / "mine.png")
     command = [sys.executable, ROOT / "examples" / "picture.py", "mine.png"]
     out = subprocess.run(
         command, cwd=tmp_path, capture_output=True, text=True, timeout=TIMEOUT_S

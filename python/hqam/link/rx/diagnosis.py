@@ -79,7 +79,7 @@ def of_bad_blocks(reading: Reading, snapshot: Snapshot, tuning: Tuning) -> str:
     if reading.delay_spread > 1:
         return f"{short} Echoes spread it over {reading.delay_spread:.1f} symbols rms."
     if not got.recovered.even:
-        return "A frame began well and then fell apart, as from dropped samples or fast fading."
+        return "Part of a frame was far worse than its start, as from a glitch or fast fading."
     if weak:
         return (
             f"{short} The noise beside it is only at {-reading.over_floor_db:.0f} dB, so the rest "

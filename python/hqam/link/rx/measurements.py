@@ -93,10 +93,13 @@ def surroundings(snapshot: Snapshot, centre: float, sps: float) -> dict[str, lis
     """The tones and neighbours of a signal at `centre`, in turns a sample."""
     if len(snapshot.samples) < max(4096, 512 * sps):
         return {"tones": [], "neighbours": []}
-    cells = snapshot.cells
-    power = (
-        np.median(spectrum.between(snapshot.density, centre - 0.4 / sps, centre + 0.4 / sps)) / sps
-    )
+
+    def density(*edges: float) -> float:
+        low, high = sorted(centre + each / sps for each in edges)
+        return float(np.median(spectrum.between(snapshot.density, low, high)))
+
+    own = density(-0.4, 0.4)
+    power = own / sps
     places = [(spectrum.wrapped(tone.frequency - centre) * sps, tone) for tone in snapshot.tones]
     return {
         "tones": [
@@ -105,7 +108,7 @@ def surroundings(snapshot: Snapshot, centre: float, sps: float) -> dict[str, lis
             if abs(offset) < _TONE_REACH and tone.power > 1e-4 * power
         ],
         "neighbours": [
-            {"edge": float(each.edge), "level_db": decibels(each.level)}
-            for each in interference.neighbours(cells, centre, sps, least=1.5)
+            {"edge": each.edge, "level_db": decibels(density(*each) / own)}
+            for each in interference.neighbours(snapshot.cells, centre, sps, least=1.5)
         ],
     }

@@ -43,6 +43,10 @@ class _Candidate:
         skip = int(preamble.start) - synchronizer.LEAD
         return cls(origin + skip, preamble._replace(start=preamble.start - skip), list(layouts))
 
+    @property
+    def start(self) -> float:
+        return self.first + self.preamble.start
+
     def end_of(self, symbols: int) -> int:
         return self.first + synchronizer.span_length(symbols)
 
@@ -83,7 +87,8 @@ class Stages:
         self.symbols_since_frame = np.inf
         self._buffer = SampleBuffer(2 * (_LONGEST + _PIECE) + _REWIND)
         # Leading silence lets a frame start at the very first sample.
-        self._buffer.end = self._clean_end = self._free_from = 2 * detector.LOOK_AROUND
+        self._buffer.end = self._clean_end = 2 * detector.LOOK_AROUND
+        self._free_from = self._clean_end  # No frame and no cleaner has had the samples from here.
         self._input_end = np.inf
         self._searched = detector.LOOK_AROUND
         self._lookout = interference.Lookout(self._buffer.end)
@@ -169,16 +174,20 @@ class Stages:
         ):
             self._clean_end = first
             self._searched = min(self._searched, self._clean_end - detector.LOOK_AROUND // 2)
-            self._candidates.clear()
+            while self._candidates and self._candidates[-1].start >= self._searched:
+                self._candidates.pop()  # It will be found again.
             self._cleaner = interference.Cleaner()
         self._mender.saw_interference = False
         if self._cleaner:
-            self._clean_end += self._cleaner(buffer.span(self._clean_end, buffer.end), more_waiting)
             waiting = silent and not self._candidates and not last
+            # While no frames come, it catches up at once. It may end here, and must leave no rest.
+            self._clean_end += self._cleaner(
+                buffer.span(self._clean_end, buffer.end), more_waiting and not waiting
+            )
             if self._cleaner.idle > 2 * interference.BLOCK or (
                 waiting and self._cleaner.is_pointless
             ):
-                self._cleaner = None
+                self._cleaner, self._free_from = None, max(self._free_from, self._clean_end)
         if not self._cleaner:
             self._clean_end = buffer.end
 
@@ -249,7 +258,7 @@ class Stages:
         )
         self._under_way.append(job)
         self._to_follow = job if head.groups else None
-        self._free_from = candidate.end
+        self._free_from = max(self._free_from, candidate.end)
         self.symbols_since_frame = (self._buffer.end - candidate.end) / 2
 
     def _finish(self, leave: int) -> Iterator[Frame]:

@@ -20,7 +20,7 @@ _LEAST_CONTRAST = 1.22
 
 class Neighbour(NamedTuple):
     edge: float  # in symbol rates from the centre
-    level: float  # its density over the signal's
+    end: float  # its far side, or as far as was looked
 
 
 def neighbours(cells: Reals, centre: float, sps: float, least: float = _STRONG) -> list[Neighbour]:
@@ -31,10 +31,10 @@ def neighbours(cells: Reals, centre: float, sps: float, least: float = _STRONG) 
         beside = spectrum.between(cells, *sorted([centre + side * near, centre + side * far]))[
             ::side
         ]
-        if beside.max() > least * level:
-            edge = near + int(np.argmax(beside > least * level)) / len(cells)
-            top = np.median(beside[beside > beside.max() / 4])
-            found.append(Neighbour(side * edge * sps, top / level))
+        if len(strong := np.flatnonzero(beside > least * level)):
+            top = np.flatnonzero(beside > beside.max() / 4)
+            edge, end = side * sps * (near + np.array([strong[0], top[-1] + 1]) / len(cells))
+            found.append(Neighbour(float(edge), float(end)))
     return found
 
 
