@@ -131,7 +131,7 @@ templates:
 documentation: |-
     Receives what the HQAM Link Transmitter sends. It finds timing, carrier, level and echoes itself, and reads the constellation and the codes from each frame.
 
-    Input: complex samples at any level, with the carrier within 10% of the symbol rate.
+    Input: complex samples at any level. Tones, neighbours, echoes and bursts are taken out where they cost blocks.
 
     Outputs: each layer's bytes, as a stream or as PDUs. Layer 1 is the strongest. PDU ports count from 0, so layer 1 has pdu0. A block that fails its CRC is left out, and the byte after it gets a tag 'gap'.
 

@@ -15,7 +15,7 @@ settings.load_profile("quick")
 
 @pytest.fixture(scope="session")
 def plugins(tmp_path_factory):
-    from support import bench  # Most tests need neither it nor GNU Radio.
+    from support.radios import bench  # Most tests need neither it nor GNU Radio.
 
     return bench.build_plugin(tmp_path_factory.mktemp("soapy"))
 

@@ -3,7 +3,7 @@ import os
 import subprocess
 
 import pytest
-from gnuradio.hqam.cli import companion
+from gnuradio.hqam.cli.checkup import companion
 from support.running import ROOT, TIMEOUT_S, hqam
 
 

@@ -1,5 +1,5 @@
 import pytest
-from support import bench
+from support.radios import bench
 
 
 @pytest.fixture

@@ -6,8 +6,8 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from support import bench
 from support.dvbt import Air, mode_of, packets, receive, transmit, without_nulls
+from support.radios import bench
 from support.running import ROOT, TIMEOUT_S, assert_one_line, hqam, started, wait_until
 from support.streams import cut, emptied, listening_address, mailbox, url_of
 

@@ -2,9 +2,9 @@ import json
 
 import numpy as np
 import pytest
-from support import bench
 from support.companion import environment, run_example
 from support.dvbt import packets, without_nulls
+from support.radios import bench
 from support.running import OFFLINE, python
 
 

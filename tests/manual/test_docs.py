@@ -13,7 +13,7 @@ import pytest
 from gnuradio import hqam
 from support.running import ROOT, TIMEOUT_S, python
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 
 
 def snippets(page, language):

@@ -39,7 +39,9 @@ def played(stream):
 @pytest.fixture(scope="module")
 def page(tmp_path_factory):
     folder = tmp_path_factory.mktemp("video")
-    script = re.findall(r"^```sh\n(.*?)^```", (ROOT / "docs/video.md").read_text(), re.M | re.S)
+    script = re.findall(
+        r"^```sh\n(.*?)^```", (ROOT / "docs/link/video.md").read_text(), re.M | re.S
+    )
     path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
     command = ["bash", "-eo", "pipefail", "-c", "\n".join(script)]
     environment = os.environ | {"PATH": path}

@@ -11,7 +11,7 @@ from gnuradio.hqam import Constellation
 from gnuradio.hqam.io.radios.radio import RadioError
 from gnuradio.hqam.io.radios.watch import Watch
 from support.air import transmit
-from support.bench import EXTRA, offline, put_on_air, received, said, settings
+from support.radios.bench import EXTRA, offline, put_on_air, received, said, settings
 from support.running import OFFLINE, assert_one_line, hqam
 
 RX, TX = "rx --freq 915M a --source", "tx --qam 4 --freq 915M --repeat base.bin --sink"

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from gnuradio.hqam import Constellation
 from support.air import receive, transmit
-from support.bench import air, offline, put_on_air
+from support.radios.bench import air, offline, put_on_air
 from support.running import OFFLINE, hqam
 from support.streams import ts_packets
 

@@ -12,8 +12,18 @@ import pytest
 from gnuradio.hqam import Constellation
 from gnuradio.hqam.io.radios.feed import Feed
 from support.air import receive, transmit
-from support.bench import BASE, EXTRA, MODE, air, offline, put_on_air, received, said, settings
 from support.companion import run_example
+from support.radios.bench import (
+    BASE,
+    EXTRA,
+    MODE,
+    air,
+    offline,
+    put_on_air,
+    received,
+    said,
+    settings,
+)
 from support.running import OFFLINE, ROOT, TIMEOUT_S, started, wait_until
 
 
@@ -110,7 +120,7 @@ def test_the_released_hackrf_example_sends_its_last_byte_too(folder):
 @pytest.mark.parametrize(("tx", "rx"), [("hackrf_tx", "hackrf_rx"), ("usrp_tx", "usrp_rx")])
 def test_the_radio_examples_talk_to_each_other(folder, tx, rx):
     send = """
-        import support.fake_usrp, sys
+        import support.radios.fake_usrp, sys
         sys.argv[1:] = ["--freq", "915M", "--gain", "30"]
         example.main()
     """
@@ -118,7 +128,7 @@ def test_the_radio_examples_talk_to_each_other(folder, tx, rx):
     sent = settings()
     assert (sent.get("VGA", sent.get("gain")), sent.get("AMP", 0)) == (30, 0)
     listen = f"""
-        import support.fake_usrp, os
+        import support.radios.fake_usrp, os
         graph = example.hqam_{rx}()
         graph.start()
         sizes = lambda: [os.path.getsize(f"received_{{name}}.bin") for name in ("base", "extra")]

@@ -8,7 +8,7 @@ import pytest
 from gnuradio.hqam import Constellation
 from gnuradio.hqam.io.radios.hackrf import split
 from support.air import transmit
-from support.bench import BASE, offline, put_on_air, received, said, settings
+from support.radios.bench import BASE, offline, put_on_air, received, said, settings
 from support.running import TIMEOUT_S, assert_one_line, started
 
 AIRSPY, BLADERF = "soapy --args driver=airspy", "soapy --args driver=bladerf"
@@ -68,7 +68,9 @@ def test_ppm_corrects_the_carrier_and_the_clock(monkeypatch):
     monkeypatch.setenv("VIRTUAL_PPM", "80")
     monkeypatch.setenv("VIRTUAL_AIR_HZ", "2.4e9")
     line = "rx --source hackrf --freq 2.4G --sym-rate 500k --duration 0.2 --json a"
-    assert json.loads(offline(line).stdout)["frames"] == 0
+    report = json.loads(offline(line).stdout)
+    assert report["carrier_offset_hz"] == pytest.approx(-80e-6 * 2.4e9, abs=100)
+    assert report["clock_offset_ppm"] == pytest.approx(80, abs=5)
     report = json.loads(offline(f"{line} --ppm 80").stdout)
     assert received("a") == [BASE * 10]
     # Correcting only the tuning would leave 30 Hz and 80 ppm.

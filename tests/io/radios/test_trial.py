@@ -6,7 +6,7 @@ import time
 import numpy as np
 import pytest
 from gnuradio.hqam.io.radios.meter import Meter
-from support.bench import offline, put_on_air
+from support.radios.bench import offline, put_on_air
 from support.running import assert_one_line
 
 

@@ -17,8 +17,9 @@ from typing import Any
 import numpy as np
 
 from ... import __version__, _kernels
-from .. import companion, options, output, radio_trial
-from ..radio_trial import Finding
+from .. import options, output
+from ..checkup import companion, radio_trial
+from ..checkup.radio_trial import Finding
 
 # What each package serves. The last two only some users need.
 _PACKAGES = {"scipy": "", "matplotlib": "", "rich": "", "soundfile": "FLAC", "sigmf": "SigMF"}

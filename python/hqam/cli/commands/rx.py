@@ -19,8 +19,8 @@ from ...link.rx.diagnosis import CUT_OFF
 from ...link.rx.outputs import FileLayer, Layer
 from ...link.rx.receiver import Receiver
 from ...link.rx.summary import summary
-from .. import air, options, output, plots, rx_plot, rx_report, symbol_rate
-from ..streams import receiving
+from .. import air, options, output, plots, rx_plot, symbol_rate
+from ..streams import receiving, rx_report
 from ..streams.rates import Gauge, rate_text
 from ..streams.rx_layers import delivered_bytes, layer_for
 

@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from typing import Any
 
-from ..link.rx.summary import signal_lines
-from . import output
+from ...link.rx.summary import signal_lines
+from .. import output
 
 GAPS_SHOWN = 8
 

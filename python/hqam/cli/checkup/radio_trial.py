@@ -4,12 +4,12 @@ import argparse
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
-from ..io.errors import UsageError
-from ..io.radios.devices import KINDS
-from ..io.radios.meter import Meter
-from ..io.radios.radio import Radio, RadioError
-from ..modem.arrays import Samples
-from . import air, options, radio
+from ...io.errors import UsageError
+from ...io.radios.devices import KINDS
+from ...io.radios.meter import Meter
+from ...io.radios.radio import Radio, RadioError
+from ...modem.arrays import Samples
+from .. import air, options, radio
 
 _FREQ_HZ, _DURATION_S = 915e6, 1
 _CLIPPING = 1e-3
@@ -40,8 +40,8 @@ def check(args: argparse.Namespace) -> None:
 
 
 def _listen(device: Radio, seconds: float) -> dict[str, Any]:
-    from ..blocks.base.block import DONE
-    from ..graphs.radio import receive
+    from ...blocks.base.block import DONE
+    from ...graphs.radio import receive
 
     meter = Meter(device.samp_rate_hz)
 

@@ -5,14 +5,14 @@ from pathlib import Path
 
 import numpy as np
 
-from support.running import OFFLINE, ROOT, TIMEOUT_S, hqam, python
+from support.running import OFFLINE, TIMEOUT_S, hqam, python
 
 BASE, EXTRA = (np.random.default_rng(size).bytes(size) for size in (2_001, 30_000))
 MODE = ["--qam", "64", "--alpha", "2", "--layers", "2,4", "--fec", "1/2,3/4"]
 
 
 def build_plugin(folder):
-    source = ROOT / "tests/support/virtual_radio.cc"
+    source = Path(__file__).with_name("virtual_radio.cc")
     command = [
         "g++",
         "-O1",
@@ -51,7 +51,7 @@ def offline(line, *more):
     args = [*line.split(), *map(str, more)]
     if "usrp" not in args:
         return hqam(*args, prefix=OFFLINE)
-    script = f"import support.fake_usrp, gnuradio.hqam.cli as cli; exit(cli.main({args}))"
+    script = f"import support.radios.fake_usrp, gnuradio.hqam.cli as cli; exit(cli.main({args}))"
     return python(script, prefix=OFFLINE)
 
 

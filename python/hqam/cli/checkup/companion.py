@@ -9,13 +9,13 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-PACKAGE = Path(__file__).resolve().parents[1]
+PACKAGE = Path(__file__).resolve().parents[2]
 _TIMEOUT_S = 60
 
 
 def probe(interpreter: list[str]) -> dict[str, Any]:
     """The answers of probe.py, or none if the interpreter cannot give them."""
-    command = [*interpreter, "-c", (PACKAGE / "cli" / "probe.py").read_text()]
+    command = [*interpreter, "-c", Path(__file__).with_name("probe.py").read_text()]
     try:
         out = subprocess.run(command, capture_output=True, cwd="/", timeout=_TIMEOUT_S).stdout
         return json.loads(out.splitlines()[-1])

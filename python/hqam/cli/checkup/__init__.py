@@ -1,0 +1,1 @@
+"""The checks of `hqam doctor` that need more than a few lines."""

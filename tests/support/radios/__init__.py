@@ -1,0 +1,1 @@
+"""Virtual radios, which follow their real drivers' source."""
