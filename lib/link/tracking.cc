@@ -132,7 +132,18 @@ bins gather(const sample* symbols, const int32_t* positions, const sample* known
   return bins;
 }
 
-phasor turn_back(double angle) { return std::polar(1.0f, -static_cast<float>(angle)); }
+// To 1e-8. The C library's sine and cosine differ in their last bit from one processor to another.
+phasor turn_back(double angle) {
+  constexpr double whole = 0x1.8p52;  // Adding this rounds to a whole number.
+  const double turns = angle * (0.5 / M_PI);
+  const double x = (turns + whole - whole - turns) * (M_PI / 2), xx = x * x;
+  const double sin =
+      x * (1 + xx * (-1. / 6 + xx * (1. / 120 + xx * (-1. / 5040 + xx * (1. / 362880)))));
+  const double cos =
+      1 + xx * (-.5 + xx * (1. / 24 + xx * (-1. / 720 + xx * (1. / 40320 + xx * (-1. / 3628800)))));
+  const double real = cos * cos - sin * sin, imag = 2 * cos * sin;
+  return {real * real - imag * imag, 2 * real * imag};
+}
 
 }  // namespace
 
@@ -147,8 +158,9 @@ track::track(const sample* symbols, const int32_t* positions, const sample* know
   series phase(size), size_of(size), measured(size);
   for (size_t k = 0; k < size; ++k) {
     size_of[k] = std::sqrt(std::norm(coarse[k])) + 1e-30;
-    const phasor change = k ? coarse[k] * std::conj(coarse[k - 1]) / size_of[k - 1] : coarse[k];
-    phase[k] = (k ? phase[k - 1] : 0) + std::arg(sample(change / size_of[k]));
+    const phasor change = k ? coarse[k] * std::conj(coarse[k - 1]) : coarse[k];
+    // Rounding to float hides the last bit of the C library's result.
+    phase[k] = (k ? phase[k - 1] : 0) + static_cast<float>(std::arg(change));
   }
 
   // Each round measures the phase anew about the path so far, where it is nearly linear.
