@@ -7,9 +7,9 @@ from support import band
 
 # Beyond what the manual promises, as factors on its figures.
 SIZES = {
-    "weak_search": (1.19, 1.41, 1.68),
+    "weak_search": (1.41, 1.68, 2),
     "tones": (3.16, 10, 31.6),
-    "neighbour": (3.16, 10, 31.6),
+    "neighbour": (31.6, 100, 316),
     "echo": (1.26, 1.41, 1.58, 1.78),
     "fading": (2, 3, 4),
     "bursts": (5, 10, 14),
