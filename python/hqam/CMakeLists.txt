@@ -4,8 +4,8 @@ if(NOT pybind11_FOUND)
 endif()
 
 pybind11_add_module(_kernels NO_EXTRAS
-  bindings/codes.cc bindings/dsp.cc bindings/link.cc bindings/modem.cc bindings/module.cc)
-target_sources(_kernels PRIVATE bindings/dvbt.cc)
+  bindings/codes.cc bindings/dsp.cc bindings/dvbt.cc bindings/link.cc bindings/modem.cc
+  bindings/module.cc)
 target_include_directories(_kernels PRIVATE ${PROJECT_SOURCE_DIR}/lib)
 find_package(Threads REQUIRED)
 target_link_libraries(_kernels PRIVATE gnuradio-hqam Threads::Threads)
