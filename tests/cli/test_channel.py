@@ -12,6 +12,7 @@ from gnuradio.hqam.cli.dispatch import parser
 from gnuradio.hqam.dsp import channel as dsp
 from gnuradio.hqam.io.errors import UsageError
 from scipy import special, stats
+from support import dvbt
 from support.air import receive, transmit
 from support.channel import Channel
 from support.running import HQAM, TIMEOUT_S
@@ -101,6 +102,13 @@ def test_a_signal_of_another_level_gets_a_note_with_the_flag_to_give(sent, capfd
     symbols = np.exp(2j * np.pi * np.random.default_rng(0).random(100_000))
     noise = through(symbols, "--esn0 10 --rms 1 --sps 1") - symbols
     assert power_db(noise) == pytest.approx(-10, abs=0.07)
+    assert capfd.readouterr().err == ""
+
+
+@pytest.mark.parametrize("shape", ["2k", "8k"])
+def test_the_peaks_that_start_dvbt_s_exact_samples_are_not_taken_for_its_level(shape, capfd):
+    samples = dvbt.transmit(dvbt.mode_of(mode=shape), [dvbt.packets(100)])[:300_000]
+    through(samples, "--esn0 10 --rms 0.25 --sps 1")
     assert capfd.readouterr().err == ""
 
 

@@ -142,6 +142,9 @@ def test_ten_times_the_recording_takes_the_same_memory(folder):
         ("tx --qam 64 --out-file base base", 2, "both input and output"),
         ("tx --qam 64 --repeat --out-file air base", 2, "--rounds"),
         ("tx --qam 64 --repeat -", 2, "cannot be repeated"),
+        ("tx base", 2, "or --esn0"),
+        ("tx --qam 64 --out-file udp://127.0.0.1:5001 base", 2, "is an address"),
+        ("rx --in-file udp://127.0.0.1:5001 a", 2, "is an address"),
         ("tx --qam 64 missing", 1, "No such file"),
         ("rx --in-file base a a", 2, "two outputs"),
         ("rx --in-file base --sym-rate 1M a", 2, "--samp-rate"),
@@ -162,6 +165,16 @@ def test_ctrl_c_ends_a_receiver_whose_reader_is_stuck(folder):
         wait_until(lambda: fcntl.ioctl(rx.stdout, termios.FIONREAD, waiting) or waiting[0] > 10**6)
         rx.send_signal(signal.SIGINT)
         assert rx.wait(TIMEOUT_S) == 3
+        assert rx.stderr.read().endswith(b"Reception was stopped before the transmission ended.\n")
+
+
+def test_a_spare_output_and_one_named_like_an_address_are_explained(folder):
+    air = transmit(Constellation.qam(16), [BASE]).tobytes()
+    result = hqam("rx", "127.0.0.1:5001", "spare", input=air)
+    assert (result.returncode, (folder / "127.0.0.1:5001").read_bytes()) == (3, BASE)
+    as_file, no_layer = result.stderr.splitlines()
+    assert as_file.endswith("write udp://127.0.0.1:5001.")
+    assert no_layer == "hqam: The signal has no layer 2."
 
 
 def test_rx_finds_carrier_and_rate_says_so_and_draws_what_it_saw(tmp_path):

@@ -1,4 +1,6 @@
+import fcntl
 import json
+import os
 import re
 import shlex
 import signal
@@ -105,6 +107,18 @@ def test_a_weak_signal_gives_hp_and_status_3_and_says_why():
     assert np.fromfile("b.ts", np.uint8)[1::188].min() >= 0x80
 
 
+def test_ctrl_c_ends_a_receiver_whose_reader_is_stuck_and_keeps_the_other_stream():
+    transmit(mode_of(64, "1/2,3/4", 2), [HP, LP]).tofile("air.cf32")
+    reading, writing = os.pipe()
+    with open(reading), open(writing, "wb", buffering=0) as full:
+        full.write(bytes(fcntl.fcntl(full, fcntl.F_SETPIPE_SZ, 1 << 20)))
+        with started("dvbt-rx", "--in-file", "air.cf32", "a.ts", "-", stdout=full) as rx:
+            wait_until(lambda: any(path.stat().st_size for path in Path().glob("a.ts*")))
+            rx.send_signal(signal.SIGINT)
+            assert rx.wait(TIMEOUT_S / 4) == 0
+    assert HP.tobytes().startswith(Path("a.ts").read_bytes())
+
+
 def test_noise_is_named_and_replaces_no_file():
     noise = np.random.default_rng(0).standard_normal(600_000, np.float32) / 10
     assert_one_line(hqam("dvbt-rx", "hp.ts", input=noise.tobytes()), 1, "looks like noise")
@@ -131,7 +145,7 @@ def test_a_file_without_packets_is_named(size, phrase):
         ("dvbt-tx --bandwidth 8 hp.ts", "width in Hz"),
         ("dvbt-tx --repeat --out-file air hp.ts", "fill the disk"),
         ("dvbt-tx - -", "only one"),
-        ("dvbt-rx --samp-rate 2M out.ts", "cannot hold"),
+        ("dvbt-rx --samp-rate 2M out.ts", "or give the bandwidth"),
         ("dvbt-rx --lp a.ts b.ts", "one output"),
     ],
 )

@@ -8,6 +8,7 @@ from gnuradio import dtv
 from gnuradio.hqam.dvbt.format import tps
 from gnuradio.hqam.dvbt.rx.packets import PacketDecoder
 from gnuradio.hqam.dvbt.rx.receiver import Receiver
+from gnuradio.hqam.dvbt.rx.tally import Tally
 from support import gr_dtv
 from support.dvbt import (
     RATE_HZ,
@@ -251,3 +252,12 @@ def test_a_live_report_forgets_old_trouble_and_tells_when_the_signal_goes(air):
     report = receiver.status.report(recent=True)
     assert not report["locked"]
     assert "noise" in report["problem"]
+
+
+def test_a_live_ber_returns_to_zero_after_an_error():
+    errors = Tally()
+    errors.add(1, 1000)
+    assert errors.error_rate(recent=True) == 1e-3
+    for _ in range(9):
+        errors.add(0, 1000)
+    assert (errors.error_rate(recent=True), errors.error_rate(recent=False)) == (0, 1e-4)

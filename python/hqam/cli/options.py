@@ -3,6 +3,7 @@
 import argparse
 import math
 import re
+import secrets
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from decimal import Decimal
@@ -60,6 +61,10 @@ def decibels(text: str) -> float:
 
 def seconds(text: str) -> float:
     return float(_decimal(text, "s|sec", "10, 2.5s or 500ms"))
+
+
+def ppm(text: str) -> float:
+    return float(_decimal(text, "ppm", "12, -0.5 or 12ppm"))
 
 
 def order(text: str) -> int:
@@ -130,15 +135,24 @@ def add_json(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--json", action="store_true", help="print one JSON document instead")
 
 
-def add_iq_format(parser: argparse._ActionsContainer) -> None:
+def add_seed(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--seed", type=whole(0), metavar="S", help="repeat an earlier run")
+
+
+def seed(args: argparse.Namespace) -> int:
+    """The one given, or a new one that is short enough to type."""
+    return secrets.randbelow(10**6) if args.seed is None else args.seed
+
+
+def add_format(parser: argparse._ActionsContainer, flag: str, about: str) -> None:
     parser.add_argument(
-        "--iq-format",
-        choices=recordings.FORMATS,
-        type=recordings.format_named,
-        metavar="FORMAT",
-        help=f"{', '.join(recordings.FORMATS)}, or another program's name such as sc16; "
-        "by default from the file's name and content",
+        flag, choices=recordings.FORMATS, type=recordings.format_named, metavar="FORMAT", help=about
     )
+
+
+def add_iq_format(parser: argparse._ActionsContainer) -> None:
+    names = f"{', '.join(recordings.FORMATS)}, or another program's name such as sc16"
+    add_format(parser, "--iq-format", f"{names}; by default from the file's name and content")
 
 
 def add_labeling(parser: argparse._ActionsContainer) -> None:

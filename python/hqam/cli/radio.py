@@ -13,6 +13,7 @@ from .output import note
 DEFAULT_SAMP_RATE_HZ = 2e6  # also the least that a HackRF does well
 FLAGS = ("gain", "antenna", "device_args", "ppm")
 _MAX_PPM = 1000
+_LIKELY_MHZ = 10_000  # A lower --freq was hardly meant in Hz, although a HackRF tunes to it.
 
 
 def _gain(text: str) -> float | dict[str, float]:
@@ -30,7 +31,7 @@ def _gain(text: str) -> float | dict[str, float]:
 
 
 def _ppm(text: str) -> float:
-    ppm = options.number(re.sub(r"(?i)\s*ppm\s*$", "", text))
+    ppm = options.ppm(text)
     if abs(ppm) > _MAX_PPM:
         raise argparse.ArgumentTypeError(
             f"{text!r} is beyond any oscillator. Give parts per million, at most {_MAX_PPM}"
@@ -72,6 +73,8 @@ def set_up(radio: Radio, args: argparse.Namespace, offset_hz: float, width_hz: f
         raise UsageError(
             f"--freq {args.freq:g} is in Hz, and too low to tune to. Write it as 915M."
         )
+    if args.freq < _LIKELY_MHZ:
+        note(f"--freq {args.freq:g} is in Hz. For megahertz, write {args.freq:g}M.")
     if args.antenna:
         radio.set_antenna(args.antenna)
     radio.tune(args.freq - offset_hz, width_hz + 2 * abs(offset_hz))

@@ -4,6 +4,7 @@ import errno
 import fcntl
 import logging
 import os
+import re
 import select
 import stat
 import sys
@@ -53,6 +54,14 @@ def check_distinct(inputs: Iterable[str], outputs: Iterable[str]) -> None:
         written.append(identity)
 
 
+def _refuse_address(path: str) -> None:
+    if re.match(r"(?i)[a-z]{2,8}://", path) and not os.path.exists(os.path.dirname(path)):
+        raise UsageError(
+            f"{path} is an address, but a file or a pipe is needed here. "
+            "Give -, and pipe it through a program such as nc."
+        )
+
+
 def input_name(path: str) -> str:
     return "Standard input" if path == "-" else path
 
@@ -61,6 +70,7 @@ class Reader:
     """Reads whole items from a file or pipe, waiting at most `wait_s` at a time."""
 
     def __init__(self, path: str, wait_s: float = POLL_S) -> None:
+        _refuse_address(path)
         self.name = input_name(path)
         # A named pipe would otherwise hold up the opening until it has a writer.
         self.fd = 0 if path == "-" else os.open(path, os.O_RDONLY | os.O_NONBLOCK)
@@ -140,6 +150,7 @@ def _open_stream(path: str, flags: int) -> int:
 @contextmanager
 def writing(path: str) -> Iterator[Writer]:
     """Write to `path`. Only success replaces a file; else what was written stays beside it."""
+    _refuse_address(path)
     if path in STDOUT_NAMES:
         if sys.stdout.isatty():
             raise UsageError("The output is binary, and would garble the terminal. Name a file.")

@@ -67,6 +67,7 @@ Input = FileInput | udp.Listener
 
 def open_input(name: str, rounds: float = 1) -> Input:
     """A `udp.Listener` has yet to be started."""
+    udp.warn_if_meant(name)
     source = udp.Listener(name) if udp.is_address(name) else FileInput(name, rounds)
     if rounds > 1 and is_live(source):
         raise UsageError(f"{source.name} is not a file, so it cannot be repeated.")

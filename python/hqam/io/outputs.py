@@ -68,5 +68,6 @@ def open_output(name: str) -> Iterator[Output]:
     if udp.is_address(name):
         yield Output(udp.Sender(name))
     else:
+        udp.warn_if_meant(name)
         with files.writing(name) as writer:
             yield Output(writer)

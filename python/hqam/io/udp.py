@@ -36,6 +36,12 @@ def is_address(name: str) -> bool:
     return bool(re.match(r"(?i)\s*([a-z]{2,8}://|udp(:|//).+:[0-9]+$)", name))
 
 
+def warn_if_meant(name: str) -> None:
+    """For a file's name that is a host and a port, and so likely meant as an address."""
+    if re.fullmatch(r"(localhost|[0-9]+(\.[0-9]+){3}):[0-9]+", name):
+        log.warning("%s is taken as a file's name. For datagrams, write udp://%s.", name, name)
+
+
 def parsed(name: str, listening: bool) -> tuple[str, int]:
     """The host and the port. This looks nothing up.
 

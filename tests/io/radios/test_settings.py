@@ -27,6 +27,7 @@ AIRSPY, BLADERF = "soapy --args driver=airspy", "soapy --args driver=bladerf"
         ("soapy --gain 110", {"LNA": 40, "VGA": 56, "AMP": 14}, "amplifier is on. More than -5"),
         ("hackrf --gain lna=24,VGA=20", {"LNA": 24, "VGA": 20, "AMP": 0}, "gain 44 dB"),
         ("hackrf --samp-rate 2.4M", {"rate": 3e6}, "1200 ksym/s, 3 Msample/s in place of 2.4"),
+        ("hackrf --freq 915", {"freq": 915}, "For megahertz, write 915M"),
         ("hackrf --sym-rate 700", {"rate": 1e6}, "0.7 ksym/s"),
         ("hackrf --sym-rate 7M", {"rate": 20e6, "freq": 915e6}, "20 Msample/s"),
         ("hackrf --sym-rate 600k --offset -2M", {"rate": 5e6, "freq": 917e6}, "915 MHz"),

@@ -5,7 +5,6 @@ Random words go through a real flowgraph: modulator, Gaussian noise, demodulator
 """
 
 import argparse
-import secrets
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -36,7 +35,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     about = "stop when every bit has N errors, or every layer N lost blocks (default 100)"
     add("--min-errors", type=count, metavar="N", help=about)
     add("--max-symbols", type=count, metavar="N", help="or after N symbols (default 20M)")
-    add("--seed", type=options.whole(0), metavar="S", help="repeat an earlier run")
+    options.add_seed(parser)
     add("--jobs", type=count, default=1, metavar="N", help="work in N processes")
     plots.add_argument(parser, "draw the curves")
     options.add_json(parser)
@@ -47,7 +46,7 @@ def run(args: argparse.Namespace) -> None:
     c = options.constellation(args)
     if args.symbols and (args.min_errors or args.max_symbols):
         raise options.UsageError("--symbols fixes the count. Drop --min-errors and --max-symbols.")
-    seed = secrets.randbelow(10**6) if args.seed is None else args.seed
+    seed = options.seed(args)
     min_errors = args.min_errors or MIN_ERRORS
     limit = args.symbols or args.max_symbols or MAX_SYMBOLS
     from ...graphs.sweep import simulate_ber

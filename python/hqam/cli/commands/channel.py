@@ -8,7 +8,6 @@ need the sample rate.
 import argparse
 import cmath
 import math
-import secrets
 from typing import NamedTuple
 
 import numpy as np
@@ -27,7 +26,9 @@ from ..symbol_rate import Rates
 
 PIECE = 1 << 16
 MAX_DELAY = 1_000_000  # samples
-_LEVEL_SAMPLES = 20_000  # of signal, after which its level is judged
+# Of signal, after which its level is judged. DVB-T's exact samples are stronger for up to 25,000.
+_LEVEL_SAMPLES = 200_000
+_LEVEL_STRETCH = 256  # samples, averaged so that no impulse makes the rest look silent
 _LEVEL_TOLERANCE_DB = 1
 
 
@@ -70,19 +71,16 @@ def _degrees(text: str) -> float:
     return options.number(text.strip().removesuffix("deg").removesuffix("\N{DEGREE SIGN}"))
 
 
-def _ppm(text: str) -> float:
-    return options.number(text.strip()[:-3] if text.strip().lower().endswith("ppm") else text)
-
-
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add, decibels = parser.add_argument, options.decibels
     add("file", nargs="?", default="-", metavar="IN", help="the recording; default -, a pipe")
     add("-o", "--output", default="-", metavar="OUT", help="the result; default -, a pipe")
-    add("--seed", type=options.whole(0), metavar="S", help="repeat an earlier run")
+    options.add_seed(parser)
     add = parser.add_argument_group("channel", "Each is off unless given.").add_argument
     add("--esn0", type=decibels, metavar="DB", help="add noise for this mean Es/N0")
     add("--carrier-offset", type=_frequency, metavar="HZ", help="such as 5k, or 2%%")
-    add("--clock-offset", type=_ppm, default=0, metavar="PPM", help="of the receiver: + is fast")
+    about = "of the receiver: + is fast"
+    add("--clock-offset", type=options.ppm, default=0, metavar="PPM", help=about)
     add("--phase", type=_degrees, default=0, metavar="DEGREES", help="turn the signal")
     about = "add a path, as in 1.5:-10; give it once for each"
     add("--echo", type=_echo, action="append", default=[], metavar="DELAY:DB[:DEGREES]", help=about)
@@ -102,8 +100,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--rms", type=options.number, metavar="R", help=about)
     options.add_iq_format(samples)
     about = "default: from a file's name, and --iq-format for a pipe"
-    named = {"choices": recordings.FORMATS, "type": recordings.format_named}
-    add("--out-format", metavar="FORMAT", help=about, **named)  # type: ignore[arg-type]
+    options.add_format(samples, "--out-format", about)
     parser.set_defaults(duration=None, offset=None, freq=None)
 
 
@@ -188,8 +185,10 @@ class _LevelCheck:
         if self._judged:
             return
         powers = abs(samples[np.isfinite(samples)].astype(complex)) ** 2
+        stretches = np.arange(len(powers)) // _LEVEL_STRETCH
+        peak = (np.bincount(stretches, powers) / np.bincount(stretches)).max(initial=0)
         # Unsigned integers have no zero, so their silence is only faint.
-        if (peak := powers.max(initial=0)) > 1000 * self._peak:
+        if peak > 1000 * self._peak:
             self._energy, self._count = 0, 0
         self._peak = max(self._peak, peak)
         powers = powers[powers > self._peak / 1000]
@@ -227,7 +226,7 @@ def run(args: argparse.Namespace) -> None:
     files.check_distinct(recordings.files_of(args.file, args.iq_format), outputs)
     air.refuse_terminal(args.file, "Name a recording, or pipe tx into this.")
     recording, rates = _open(args)
-    seed = secrets.randbelow(10**6) if args.seed is None else args.seed
+    seed = options.seed(args)
     with options.usage():
         channel = _channel(args, rates, seed)
     level = _LevelCheck(recording.name, args.rms or RMS)

@@ -8,12 +8,11 @@ from contextlib import ExitStack
 from functools import partial
 
 from ...dvbt.rx.receiver import Receiver
-from ...io import udp
 from ...io.errors import UsageError
 from ...io.outputs import Output, open_output
 from ...io.recordings import Recording
 from ...modem.arrays import Array, Samples
-from .. import air, bandwidth, options, output
+from .. import bandwidth, output
 from ..streams import receiving
 
 
@@ -23,20 +22,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("outputs", nargs="+", metavar="TS", help=about)
     add("--lp", action="store_true", help="write LP alone, to the one output")
     add("--keep-bad", action="store_true", help="write packets beyond repair, with their error bit")
-    add("--duration", type=options.seconds, metavar="S", help="stop after S seconds of samples")
-    options.add_json(parser)
+    receiving.add_arguments(parser)
     bandwidth.add_arguments(parser, "--source", "--in-file")
 
 
 def _check(args: argparse.Namespace) -> None:
-    air.check(args)
-    air.check_positive(args, "duration")
     if args.lp and len(args.outputs) > 1:
         raise UsageError("--lp takes one output. For both streams, drop it.")
     if len(args.outputs) > 2:
         raise UsageError("DVB-T has at most two streams. Name one output, or two: HP and LP.")
-    for name in filter(udp.is_address, args.outputs):
-        udp.parsed(name, listening=False)
 
 
 def _write(out: Output, packets: Array) -> None:
@@ -61,15 +55,16 @@ def run(args: argparse.Namespace) -> int:
             receiver.feed(samples)
             return len(samples)
 
-        _, failure = receiving.listen(
+        _, held_up, failure = receiving.listen(
             origin,
-            args.duration and round(args.duration * rates.samp_rate_hz),
+            receiving.samples_wanted(args, rates.samp_rate_hz),
             feed,
             lambda: all(out.closed for out in outputs),
             outputs,
             lambda: receiver.status.report(recent=True)["summary"],
         )
-        receiver.flush()
+        if not held_up:
+            receiver.flush()
         if isinstance(origin, Recording):
             origin.check_not_empty()
 

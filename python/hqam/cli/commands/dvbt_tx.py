@@ -9,7 +9,7 @@ from ...io import recordings
 from ...io.errors import UsageError
 from ...modem.arrays import Samples
 from .. import air, bandwidth, options, output
-from ..streams.sending import Load, destination, fed, open_inputs, sending
+from ..streams import sending
 from ..streams.tx_streams import Feeder
 
 
@@ -24,9 +24,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--fec", default="1/2", metavar="1/2,3/4", help=f"{', '.join(RATES)}; default 1/2")
     add("--mode", type=str.lower, choices=FFT_SIZES, default="2k", help="default: 2k")
     add("--guard", choices=GUARDS, default="1/32", help="default: 1/32")
-    add("--repeat", action="store_true", help="send the files again and again")
-    add("--rounds", type=options.whole(1), metavar="N", help="send the files N times")
-    add("--bit-rates", action="store_true", help="only print each stream's bits a second")
+    sending.add_arguments(parser, "stream")
     bandwidth.add_arguments(parser, "--sink", "--out-file")
 
 
@@ -35,8 +33,6 @@ def _mode(args: argparse.Namespace) -> Mode:
     streams = len(args.inputs) or len(rates)
     if len(args.inputs) > 2 or not (args.inputs or args.bit_rates):
         raise UsageError("Name one transport stream, or two: HP and LP.")
-    if args.inputs.count("-") > 1:
-        raise UsageError("Standard input can feed only one stream. Use a named pipe for the other.")
     if len(rates) > streams:
         raise UsageError(
             f"--fec has {len(rates)} rates for {streams} stream(s). Give one for each."
@@ -47,12 +43,14 @@ def _mode(args: argparse.Namespace) -> Mode:
 
 
 def run(args: argparse.Namespace) -> None:
+    sending.check_inputs(args, "stream")
     mode = _mode(args)
     bandwidth.standard_rate_hz(args)
     if args.bit_rates:
         return print(*map(math.floor, mode.bit_rates(args.bandwidth)), sep="\n")
     air.check(args)
-    feeders = [Feeder(each, mode.frame_packets(n)) for n, each in enumerate(open_inputs(args))]
+    sources = sending.open_inputs(args)
+    feeders = [Feeder(each, mode.frame_packets(n)) for n, each in enumerate(sources)]
     on_air = args.kind != "file"
     device, rates = bandwidth.open_radio(args, True) if on_air else (None, bandwidth.rates(args))
     exact = not (on_air or args.samp_rate or recordings.resolution(args.file, args.iq_format))
@@ -76,10 +74,10 @@ def run(args: argparse.Namespace) -> None:
 
     bit_rates = mode.bit_rates(args.bandwidth)
     loads = [
-        Load(mode.stream_name(n), each.source, each.bytes_sent, bit_rates[n])
+        sending.Load(mode.stream_name(n), each.source, each.bytes_sent, bit_rates[n])
         for n, each in enumerate(feeders)
     ]
-    with destination(args, device, rates.samp_rate_hz, low_latency=False) as send:
+    with sending.destination(args, device, rates.samp_rate_hz, low_latency=False) as send:
         output.note(f"{mode}: {' and '.join(f'{rate:.3f}' for rate in bit_rates)} bit/s")
-        with sending(loads, air_time, False, args.file) as tick:
-            send(fed(feeders, read), tick)
+        with sending.showing(loads, air_time, False, args.file) as tick:
+            send(sending.fed(feeders, read), tick)

@@ -19,7 +19,7 @@ from ...link.rx.diagnosis import CUT_OFF
 from ...link.rx.outputs import FileLayer, Layer
 from ...link.rx.receiver import Receiver
 from ...link.rx.summary import summary
-from .. import air, options, output, plots, rx_plot, symbol_rate
+from .. import options, output, plots, rx_plot, symbol_rate
 from ..streams import receiving, rx_report
 from ..streams.rates import Gauge, rate_text
 from ..streams.rx_layers import delivered_bytes, layer_for
@@ -31,7 +31,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("outputs", nargs="+", metavar="LAYER", help=about)
     add("--ts", action="store_true", help="write only whole, good MPEG transport stream packets")
     add("--keep-bad", action="store_true", help="write blocks that fail their CRC, as decided")
-    add("--duration", type=options.seconds, metavar="S", help="stop after S seconds of samples")
     add(
         "--max-gap",
         type=options.whole(0),
@@ -40,7 +39,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="the longest run of zeros to put in a file (default 1G)",
     )
     plots.add_argument(parser, "draw spectrum, constellation, channel and SNR")
-    options.add_json(parser)
+    receiving.add_arguments(parser)
     symbol_rate.add_arguments(parser, "--source", "--in-file")
 
 
@@ -69,21 +68,18 @@ def _bit_rates(
 
 
 def _finish(receiver: Receiver, stopped: bool) -> None:
-    if not receiver.finished and not receiver.busy:
-        if stopped and all(layer and layer.live for layer in receiver.layers):
-            receiver.feed(np.empty(0, np.complex64))  # The frame that is cut off is no loss.
-        else:
-            receiver.flush()
+    if stopped and all(layer and layer.live for layer in receiver.layers):
+        receiver.feed(np.empty(0, np.complex64))  # The frame that is cut off is no loss.
+    else:
+        receiver.flush()
 
 
 def _check(args: argparse.Namespace) -> None:
-    air.check(args)
     if len(args.outputs) > header.MAX_LAYERS:
         raise options.UsageError("A signal has at most 4 layers. Give fewer outputs.")
     if args.plot:
         files.check_distinct([], [*args.outputs, args.plot])
-    addresses = [udp.parsed(name, listening=False) for name in args.outputs if udp.is_address(name)]
-    if args.keep_bad and (args.ts or addresses):
+    if args.keep_bad and (args.ts or any(map(udp.is_address, args.outputs))):
         what = "--ts" if args.ts else "A UDP output"
         raise options.UsageError(f"{what} gives only good packets, so drop --keep-bad.")
 
@@ -110,12 +106,15 @@ def _is_complete(out: Output, layer: Layer, stopped: bool) -> bool:
     return out.closed or ((layer.end_seen or left_early) and not layer.missing_bytes)
 
 
-def _why_not_whole(report: dict[str, Any], ended: bool, cut_off: str) -> str:
+def _why_not_whole(report: dict[str, Any], ended: bool, stopped: bool, cut_off: str) -> str:
     problem = report["problem"] or (
         report["last_loss"] and f"At the last loss: {report['last_loss']}"
     )
+    if stopped and not ended and (report["locked"] or not problem):
+        problem = problem != CUT_OFF and problem
+        cut_off = "Reception was stopped before the transmission ended."
     # Where the signal has gone, the samples may well have lasted long enough.
-    if not (ended or cut_off or problem == CUT_OFF) and (report["locked"] or not problem):
+    elif not (ended or cut_off or problem == CUT_OFF) and (report["locked"] or not problem):
         cut_off = "The samples ended before the transmission."
     return " ".join(filter(None, [problem, cut_off])) or "Some data was not received."
 
@@ -124,8 +123,7 @@ def run(args: argparse.Namespace) -> int:
     _check(args)
     origin, rates = receiving.open_source(args, symbol_rate.open_recording, symbol_rate.open_radio)
     recording = origin if isinstance(origin, recordings.Recording) else None
-    if args.duration is not None and not (args.duration > 0 and rates.samp_rate_hz):
-        raise options.UsageError("--duration must be above 0, and needs --samp-rate.")
+    most = receiving.samples_wanted(args, rates.samp_rate_hz)
 
     with ExitStack() as stack:
         outputs = [stack.enter_context(open_output(name)) for name in args.outputs]
@@ -148,11 +146,11 @@ def run(args: argparse.Namespace) -> int:
                 return "Waiting for samples"
             return summary(receiver.report(), [rate and f", {rate}" for rate in bit_rates(True)])
 
-        most = args.duration and round(args.duration * (rates.samp_rate_hz or 0))
-        stopped, failure = receiving.listen(
+        stopped, held_up, failure = receiving.listen(
             origin, most, receiver.feed_from_buffer, lambda: receiver.finished, outputs, status
         )
-        _finish(receiver, stopped)
+        if not (receiver.finished or held_up):
+            _finish(receiver, stopped)
         if recording:
             recording.check_not_empty()
         if plot:
@@ -173,6 +171,6 @@ def run(args: argparse.Namespace) -> int:
     _remark(outputs, layers, args.ts)
     if all(map(partial(_is_complete, stopped=stopped), outputs, layers)):
         return receiving.WITH_GAPS * any(out.dropped for out in outputs)
-    ended = all(layer.end_seen or (layer.live and stopped) for layer in layers)
-    output.note(_why_not_whole(report, ended, recording.cut_off if recording else ""))
+    ended = all(layer.end_seen or (layer.live and stopped) for layer in layers if layer.share)
+    output.note(_why_not_whole(report, ended, stopped, recording.cut_off if recording else ""))
     return receiving.WITH_GAPS

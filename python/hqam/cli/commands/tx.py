@@ -11,7 +11,7 @@ from ...link.format import frame, packets
 from ...link.format.mode import Mode
 from ...link.tx.transmitter import SHORT_GROUPS, Transmitter, data_bits_per_symbol
 from .. import air, options, output, planning, radio, symbol_rate
-from ..streams.sending import Load, destination, fed, open_inputs, sending
+from ..streams import sending
 from ..streams.tx_layers import Feeder
 
 _SHORT_FRAME_S = 0.01  # At high symbol rates, shorter frames would only cost time.
@@ -26,11 +26,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     options.add_layers(parser, required=False)
     about = "none, 1/2 (default), 2/3, 3/4, 5/6, or the stronger ldpc-1/5 to ldpc-0.92"
     add("--fec", default=_FEC, metavar="1/2,ldpc-0.7", help=about)
-    add("--repeat", action="store_true", help="send the files again and again")
-    add("--rounds", type=options.whole(1), metavar="N", help="send the files N times")
+    sending.add_arguments(parser, "layer")
     about = "short frames and buffers; default: if a pipe or UDP feeds a radio or a pipe"
     add("--low-latency", action=argparse.BooleanOptionalAction, help=about)
-    add("--bit-rates", action="store_true", help="only print the bits a second of each layer")
     options.add_constellation(parser)
     group = parser.add_argument_group("planner", "In place of constellation, layers and codes.")
     planning.add_arguments(group, "the files' sizes, or equal with a pipe", required=False)
@@ -63,12 +61,12 @@ def _planned(args: argparse.Namespace) -> Mode:
 
 
 def _mode(args: argparse.Namespace) -> Mode:
-    if args.inputs.count("-") > 1:
-        raise UsageError("Standard input can feed only one layer. Use named pipes for the others.")
     if args.esn0 is not None:
         return _planned(args)
     if args.weights is not None or args.margin is not None:
         raise UsageError("--weights and --margin are for choosing a mode, so they need --esn0.")
+    if args.qam is None and args.i_gains is None and args.q_gains is None:
+        raise UsageError("Give --qam ORDER, both --i-gains and --q-gains, or --esn0 for a plan.")
     c = options.constellation(args)
     layers = args.layers or [c.bits_per_symbol]
     if len(layers) != len(args.inputs):
@@ -114,13 +112,12 @@ def _print_bit_rates(args: argparse.Namespace, mode: Mode) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
+    sending.check_inputs(args, "layer")
     mode = _mode(args)
     air.check(args)
-    for name in filter(udp.is_address, args.inputs):
-        udp.parsed(name, listening=True)
     if args.bit_rates:
         return _print_bit_rates(args, mode)
-    _send(args, mode, list(map(Feeder, open_inputs(args), mode.capacities)))
+    _send(args, mode, list(map(Feeder, sending.open_inputs(args), mode.capacities)))
 
 
 def _send(args: argparse.Namespace, mode: Mode, feeders: list[Feeder]) -> None:
@@ -130,7 +127,7 @@ def _send(args: argparse.Namespace, mode: Mode, feeders: list[Feeder]) -> None:
     )
     sym_rate_hz = _sym_rate_hz(rates)
     short_groups = _short_groups(args, sym_rate_hz)
-    with destination(args, device, rates.samp_rate_hz, bool(short_groups)) as send:
+    with sending.destination(args, device, rates.samp_rate_hz, bool(short_groups)) as send:
         transmitter = Transmitter(
             mode,
             [each.backlog for each in feeders],
@@ -141,12 +138,12 @@ def _send(args: argparse.Namespace, mode: Mode, feeders: list[Feeder]) -> None:
         )
         capacities = _capacities(args, mode, sym_rate_hz)
         loads = [
-            Load(f"Layer {index + 1}", each.source, each.bytes_sent, capacities[index])
+            sending.Load(f"Layer {index + 1}", each.source, each.bytes_sent, capacities[index])
             for index, each in enumerate(feeders)
         ]
 
         def air_time() -> float:
             return transmitter.samples / (rates.samp_rate_hz or rates.sps)
 
-        with sending(loads, air_time, not sym_rate_hz, args.file) as tick:
-            send(fed(feeders, transmitter.read), tick)
+        with sending.showing(loads, air_time, not sym_rate_hz, args.file) as tick:
+            send(sending.fed(feeders, transmitter.read), tick)

@@ -4,20 +4,33 @@ import argparse
 import sys
 from collections.abc import Callable, Sequence
 from contextlib import redirect_stdout, suppress
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
-from ...io import files, recordings
+from ...io import files, recordings, udp
+from ...io.errors import UsageError
 from ...io.outputs import Output
 from ...io.radios.radio import Radio, RadioError
 from ...io.recordings import Recording
 from ...modem.arrays import Samples
-from .. import air, output
+from .. import air, options, output
 
 WITH_GAPS = 3
 
 _Rates = TypeVar("_Rates")
+
+
+class Ending(NamedTuple):
+    stopped: bool  # by the user, with Ctrl-C or --duration
+    held_up: bool  # `feed` is still waiting for a pipe's reader, so the receiver cannot be flushed
+    failure: RadioError | None  # to be raised once the outputs are whole
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    about = "stop after S seconds of samples"
+    parser.add_argument("--duration", type=options.seconds, metavar="S", help=about)
+    options.add_json(parser)
 
 
 def open_source(
@@ -25,12 +38,24 @@ def open_source(
     open_recording: Callable[[argparse.Namespace], tuple[Recording, _Rates]],
     open_radio: Callable[[argparse.Namespace, bool], tuple[Radio, _Rates]],
 ) -> tuple[Recording | Radio, _Rates]:
+    air.check(args)
+    air.check_positive(args, "duration")
+    for name in filter(udp.is_address, args.outputs):
+        udp.parsed(name, listening=False)
     inputs = recordings.files_of(args.file, args.iq_format) if args.kind == "file" else []
     files.check_distinct(inputs, args.outputs)
     if args.kind != "file":
         return open_radio(args, False)
     air.refuse_terminal(args.file, "Give --in-file or --source, or pipe them in.")
     return open_recording(args)
+
+
+def samples_wanted(args: argparse.Namespace, samp_rate_hz: float | None) -> int | None:
+    if args.duration is None:
+        return None
+    if not samp_rate_hz:
+        raise UsageError("--duration is in seconds, so it needs --samp-rate.")
+    return max(1, round(min(args.duration * samp_rate_hz, sys.maxsize)))
 
 
 def listen(
@@ -40,21 +65,20 @@ def listen(
     finished: Callable[[], bool],
     outputs: Sequence[Output],
     status: Callable[[], str],
-) -> tuple[bool, RadioError | None]:
-    """`feed` says how many samples it took. Returns whether the user stopped it, and a failure.
-
-    A radio's failure must wait until the outputs are whole.
-    """
+) -> Ending:
+    """`feed` says how many samples it took."""
     from ...blocks.base.block import DONE
     from ...blocks.base.streams import sink, source
     from ...graphs.radio import receive
     from ...graphs.run import run_chain
 
-    left = most_samples
+    left, feeding = most_samples, False
 
     def write(samples: Samples) -> int:
-        nonlocal left
+        nonlocal left, feeding
+        feeding = True
         used = feed(samples[:left])
+        feeding = False
         left = left and left - used
         return DONE if finished() or left == 0 else used
 
@@ -75,7 +99,7 @@ def listen(
         except RadioError as error:
             failure = error
         stopped = left == 0
-    return stopped, failure
+    return Ending(stopped, feeding, failure)
 
 
 def show(args: argparse.Namespace, report: dict[str, Any], print_text: Callable[[], None]) -> None:

@@ -17,7 +17,7 @@ from ...io.errors import UsageError
 from ...io.inputs import FileInput, Input, is_live, open_input, wait_for
 from ...io.radios.radio import Radio
 from ...modem.arrays import Samples
-from .. import air, output
+from .. import air, options, output
 from .rates import Gauge, rate_text
 
 QUEUE_S = 1  # of a radio's time, for which datagrams may wait
@@ -33,6 +33,21 @@ class Load(NamedTuple):
     source: Input
     sent: Callable[[], int]  # the bytes that have gone into the signal
     capacity: float  # in bits a second, or a symbol
+
+
+def add_arguments(parser: argparse.ArgumentParser, part: str) -> None:
+    """`part` is what an input becomes: a layer or a stream."""
+    add = parser.add_argument
+    add("--repeat", action="store_true", help="send the files again and again")
+    add("--rounds", type=options.whole(1), metavar="N", help="send the files N times")
+    add("--bit-rates", action="store_true", help=f"only print the bits a second of each {part}")
+
+
+def check_inputs(args: argparse.Namespace, part: str) -> None:
+    if args.inputs.count("-") > 1:
+        raise UsageError(f"Standard input can feed only one {part}. Use named pipes for more.")
+    for name in filter(udp.is_address, args.inputs):
+        udp.parsed(name, listening=True)
 
 
 def open_inputs(args: argparse.Namespace) -> list[Input]:
@@ -142,7 +157,7 @@ def _stopping_gently(stop: Callable[[], bool]) -> Iterator[None]:
 
 
 @contextmanager
-def sending(
+def showing(
     loads: Sequence[Load], air_time: Callable[[], float], per_symbol: bool, samples_to: str | None
 ) -> Iterator[Callable[[], None]]:
     """Listen, and show the inputs' progress. Yields the function to call often meanwhile.

@@ -75,7 +75,7 @@ class Mode(NamedTuple):
     def checked(cls, qam: Any, alpha: Any, fec: str | Sequence[str], shape: Shape) -> "Mode":
         given = fec.split(",") if isinstance(fec, str) else np.ravel(np.array(fec, object))
         if len(given) not in (1, 2):
-            raise ValueError(f"fec is {fec!r}. Give one code rate, or two: HP's and LP's.")
+            raise ValueError(f"There are {len(given)} code rates. Give one, or two: HP's and LP's.")
         rates = tuple(checks.one_of(spelled(each, _VALUES), "A code rate", RATES) for each in given)
         if checks.finite(qam, "The QAM order") not in ORDERS:
             raise ValueError(f"DVB-T has no {qam:g}-QAM. Use 4 (QPSK), 16 or 64.")
@@ -153,7 +153,7 @@ def oversampling(bandwidth_hz: float, samp_rate_hz: float, offset_hz: float) -> 
         raise ValueError(
             f"{samp_rate_hz:.10g} samples a second cannot hold a channel of {bandwidth_hz:.10g} Hz"
             + f" at an offset of {offset_hz:.10g} Hz" * bool(offset_hz)
-            + f". Use {least:.10g} or more."
+            + f". Use {least:.10g} or more, or give the bandwidth of a narrower channel."
         )
     if samp_rate_hz > MAX_OVERSAMPLING * standard_hz * (1 + _CLOCK_ERROR):
         raise ValueError(

@@ -96,8 +96,8 @@ class Status:
             "bit_rate": rates[stream.number] if stream.number < len(rates) else None,
             "good_packets": stream.packets.good,
             "lost_packets": stream.packets.lost,
-            "ber_before_viterbi": stream.raw_errors.mean(recent),
-            "ber_after_viterbi": stream.packets.bit_errors.mean(recent),
+            "ber_before_viterbi": stream.raw_errors.error_rate(recent),
+            "ber_after_viterbi": stream.packets.bit_errors.error_rate(recent),
         }
 
     def _problem(self, recent: bool) -> str | None:

@@ -1,6 +1,7 @@
 """A ratio of sums, over a whole run and over its last few frames."""
 
 _KEPT = 0.75  # of the recent sums, from one frame to the next
+_FORGOTTEN = 0.1  # what is left of one error after eight frames
 
 
 class Tally:
@@ -14,3 +15,7 @@ class Tally:
     def mean(self, recent: bool) -> float | None:
         amount, count = self._recent if recent else self._all
         return float(amount / count) if count else None
+
+    def error_rate(self, recent: bool) -> float | None:
+        """The mean of counted errors. Old ones are forgotten, and do not fade for ever."""
+        return 0.0 if recent and 0 < self._recent[0] < _FORGOTTEN else self.mean(recent)

@@ -34,10 +34,10 @@ class Transmitter:
         continuous: bool = False,
         padding: int = 0,
     ) -> None:
-        self.samp_rate_hz = standard_rate_hz(bandwidth_hz) if samp_rate_hz is None else samp_rate_hz
-        ratio = oversampling(bandwidth_hz, self.samp_rate_hz, offset_hz)
+        rate_hz = standard_rate_hz(bandwidth_hz) if samp_rate_hz is None else samp_rate_hz
+        ratio = oversampling(bandwidth_hz, rate_hz, offset_hz)
         exact = samp_rate_hz is None and not offset_hz
-        self._shape = None if exact else Shaper(ratio, offset_hz / self.samp_rate_hz)
+        self._shape = None if exact else Shaper(ratio, offset_hz / rate_hz)
         self._piece = int(_PIECE_SAMPLES / ratio)
         self.modulator = Modulator(mode, warm=not exact)
         self.backlogs = backlogs
