@@ -106,6 +106,14 @@ def test_nothing_received_names_the_cause_and_keeps_the_old_file(folder):
     assert sorted(os.listdir()) == ["base", "extra"]
 
 
+def test_a_wrong_format_that_the_user_gave_is_the_cause_and_not_clipping(folder):
+    transmit(Constellation.qam(16), [BASE]).tofile("air")
+    result = hqam("rx", "--in-file", "air", "--iq-format", "cs16", "a")
+    looks, cause = result.stderr.splitlines()
+    assert looks.endswith("try --iq-format cf32.")
+    assert cause.endswith("air does not have the format that --iq-format gives.")
+
+
 def test_ten_times_the_recording_takes_the_same_memory(folder):
     # ru_maxrss would start at this process's own peak.
     watched = [

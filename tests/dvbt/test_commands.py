@@ -90,6 +90,11 @@ def test_a_pipe_has_the_standards_exact_samples():
     assert sent.stdout == transmit(mode_of(4, "3/4"), [HP]).tobytes()
 
 
+def test_a_file_with_parity_bytes_is_sent_to_100_percent():
+    np.pad(HP, ((0, 0), (0, 16))).tofile("wide.ts")
+    assert "28,200 bytes (100%)" in hqam("dvbt-tx", "wide.ts").stderr
+
+
 def test_a_recording_that_states_its_rate_and_centre_needs_no_flags_for_them():
     flags = ["--bandwidth", "1M", "--freq", "437M"]
     hqam("dvbt-tx", *flags, "--samp-rate=3M", "--offset=-800k", "--out-file=a.sigmf", "hp.ts")

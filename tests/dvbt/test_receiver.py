@@ -211,6 +211,7 @@ def dvb_t2():
         (lambda y: Air(20, samp_rate_hz=RATE_HZ * 1.001)(y[:300_000]), "are exact"),
         (lambda y: y[:300_000] * np.exp(1j * np.arange(300_000)), "kHz off"),
         (lambda y: np.sign(y.real) + 1j * np.sign(y.imag), "clipped"),
+        (lambda y: (y.real.clip(-0.03, 0.03) + 1j * y.imag.clip(-0.03, 0.03)), "clipped"),
         (lambda y: Air(30, ((1, 0, 0), (1, 600, 0)))(y), "later than the guard"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",

@@ -41,7 +41,8 @@ def _python(own: dict[str, Any], theirs: dict[str, Any], command: str) -> Iterat
         remedy = "Run: sudo apt-get install gnuradio"
         if theirs.get("gnuradio"):
             remedy = f"Install gr-hqam into a venv from: {command} -m venv --system-site-packages"
-        found = "cannot be imported, so only the NumPy API, show, design and paper work"
+        works = "the NumPy API, show, design, plan, channel and paper"
+        found = f"cannot be imported, so only {works} work"
         yield Finding("GNU Radio", "problem", found, remedy)
     expected = theirs.get("numpy") or np.__version__
     if find_spec("gnuradio.gr") and int(np.__version__.split(".")[0]) > int(expected.split(".")[0]):

@@ -74,7 +74,7 @@ def run(args: argparse.Namespace) -> None:
 
     bit_rates = mode.bit_rates(args.bandwidth)
     loads = [
-        sending.Load(mode.stream_name(n), each.source, each.bytes_sent, bit_rates[n])
+        sending.Load(mode.stream_name(n), each.source, each.bytes_sent, each.backlog, bit_rates[n])
         for n, each in enumerate(feeders)
     ]
     with sending.destination(args, device, rates.samp_rate_hz, low_latency=False) as send:

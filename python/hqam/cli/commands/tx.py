@@ -138,7 +138,9 @@ def _send(args: argparse.Namespace, mode: Mode, feeders: list[Feeder]) -> None:
         )
         capacities = _capacities(args, mode, sym_rate_hz)
         loads = [
-            sending.Load(f"Layer {index + 1}", each.source, each.bytes_sent, capacities[index])
+            sending.Load(
+                f"Layer {index + 1}", each.source, each.bytes_sent, each.backlog, capacities[index]
+            )
             for index, each in enumerate(feeders)
         ]
 

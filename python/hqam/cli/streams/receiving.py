@@ -114,6 +114,8 @@ def show(args: argparse.Namespace, report: dict[str, Any], print_text: Callable[
 
 
 def nothing_received(problem: str, origin: Recording | Radio) -> ValueError:
+    if isinstance(origin, Recording) and origin.misread:  # What was measured then means nothing.
+        problem = f"{origin.name} does not have the format that --iq-format gives."
     doubt = origin.doubt if isinstance(origin, Recording) else ""
     return ValueError(f"Nothing was received. {problem} {doubt}".rstrip())
 

@@ -4,7 +4,7 @@ import argparse
 import math
 import signal
 import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence, Sized
 from contextlib import ExitStack, contextmanager
 from functools import partial
 from typing import Any, NamedTuple
@@ -32,6 +32,7 @@ class Load(NamedTuple):
     label: str
     source: Input
     sent: Callable[[], int]  # the bytes that have gone into the signal
+    backlog: Sized  # the bytes that have been read, and wait for that
     capacity: float  # in bits a second, or a symbol
 
 
@@ -115,7 +116,9 @@ class _Status:
         if not isinstance(source, FileInput):
             amount = f"{source.datagrams - source.refused:,} datagrams, {source.dropped:,} dropped"
         elif source.size and source.rounds < math.inf:
-            amount = f"{sent:,} bytes ({100 * sent // (source.size * source.rounds):.0f}%)"
+            # Not all of a file need be sent: a transport stream's parity bytes, for one.
+            done = max(source.bytes_read - len(self._load.backlog), sent)
+            amount = f"{sent:,} bytes ({100 * done // (source.size * source.rounds):.0f}%)"
         else:
             amount = f"{sent:,} bytes"
         rates = f"{self._gauge.text(recent)}{self._beside} {self._capacity}"

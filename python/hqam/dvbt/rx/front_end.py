@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from ... import _kernels
+from ...analysis.clipping import clipped_share
 from ...dsp.resampling import Resampler, Shifter
 from ...modem.arrays import Samples
 from ..format.filters import low_pass
@@ -13,6 +14,7 @@ _MAX_RATIO, _REDUCED_RATIO = 2, 1.5  # A higher sample rate is first brought dow
 _NEARLY_STANDARD = 1e-4  # Up to here, the faster filter errs by under -55 dB.
 _AVERAGED_SAMPLES = 1 << 22  # for DC and clipping
 _SNAPSHOT_SAMPLES = 1 << 17
+_CLIPPING_SAMPLES = 8192  # of each piece, that are looked at
 
 
 class FrontEnd:
@@ -35,29 +37,24 @@ class FrontEnd:
         self._bank = np.repeat(low_pass(0.5 / max(self.ratio, 1), self._taps, 512), 2, axis=1)
         self._kept: Samples = np.empty(0, np.complex64)
         self._first = self._needed = self.end = 0
-        self._dc, self._at_limit = 0j, 0.0
+        self._dc = 0j
         self.samples = self.not_valid = 0
-        self.peak = 0.0
+        self.clipping = 0.0  # the share of recent I and Q values
         self.snapshot = self._kept  # of the input's loudest stretch
         self._snapshot_peak = 0.0
 
-    @property
-    def clipping(self) -> float:
-        """The share of recent I and Q values at full scale. Floats well beyond it did not clip."""
-        return self._at_limit if self.peak < 1.02 else 0.0
-
     def put(self, samples: Samples) -> None:
         clean = np.empty_like(samples)
-        peak, at_limit, not_valid = _kernels.sanitize(samples, clean)
+        peak, _, not_valid = _kernels.sanitize(samples, clean)
         self.samples += len(clean)
         self.not_valid += not_valid
         weight = min(1, len(clean) / min(self.samples, _AVERAGED_SAMPLES))
-        self._at_limit += (at_limit / 2 / len(clean) - self._at_limit) * weight
+        some = clean[:: -(-len(clean) // _CLIPPING_SAMPLES)].copy()
+        self.clipping += (clipped_share(some) - self.clipping) * weight
         if peak > 1.5 * self._snapshot_peak:
             self.snapshot, self._snapshot_peak = clean[:0], peak
         if len(self.snapshot) < _SNAPSHOT_SAMPLES:
             self.snapshot = np.concatenate([self.snapshot, clean[:_SNAPSHOT_SAMPLES]])
-        self.peak = max(self.peak, peak)
         if self._shift:
             self._dc += (_kernels.moments(clean)[0] - self._dc) * weight
             clean = self._shift(clean, self._dc)

@@ -119,6 +119,13 @@ class Recording:
         return self._origin.cut_off
 
     @property
+    def misread(self) -> bool:
+        """Whether the content rules out the format that the user gave."""
+        judge = self._judge
+        found = judge and judge.verdict
+        return bool(found and self._given in RAW and found.format != self._given)
+
+    @property
     def doubt(self) -> str:
         """What about the recording may be why nothing was found in it; else empty."""
         if self._judge and self._judge.puzzled:

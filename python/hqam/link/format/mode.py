@@ -29,7 +29,10 @@ class Mode(NamedTuple):
             fec.split(",") if isinstance(fec, str) else list(np.atleast_1d(np.array(fec, object)))
         )
         if len(names) not in (1, len(sizes)):
-            raise ValueError(f"There are {len(names)} code rates. Give one, or {len(sizes)}.")
+            raise ValueError(
+                f"There are {len(names)} code rates for {len(sizes)} layer(s). "
+                "Give one for all layers, or one for each."
+            )
         codes = list(map(rates.checked, names))
         shape = header.shape_of(c)
         header.constellation_of(shape)  # Rounding could push the closest points too close.
