@@ -187,3 +187,9 @@ def test_an_endless_source_stops_when_the_output_does():
 def test_bad_arguments_are_refused(make, message):
     with pytest.raises(ValueError, match=message):
         make()
+
+
+def test_one_kind_of_port_needs_no_tuple():
+    tx, rx = hqam.link_tx(C, (2, 4), inputs="pdu"), hqam.link_rx("pdu")
+    assert tx.input_signature().max_streams() == 0
+    assert "pdu0" in str(rx.message_ports_out())

@@ -57,7 +57,9 @@ class link_rx(Block, gr.basic_block):
         keep_bad: bool = False,
         low_latency: bool = False,
     ) -> None:
-        if not isinstance(outputs, Sequence):
+        if isinstance(outputs, str):
+            outputs = [outputs]
+        elif not isinstance(outputs, Sequence):
             outputs = ["stream"] * checks.whole(outputs, "outputs", 0, header.MAX_LAYERS)
         kinds = [checks.one_of(kind, "An output", ("stream", "pdu", "none")) for kind in outputs]
         checks.whole(len(kinds), "The number of layers", 0, header.MAX_LAYERS)

@@ -125,7 +125,9 @@ class link_tx(gr.hier_block2):
         low_latency: bool = False,
     ) -> None:
         mode = Mode.checked(checked(constellation), layers, fec)
-        kinds = ["stream"] * len(mode.layers) if inputs is None else list(inputs)
+        if inputs is None or isinstance(inputs, str):
+            inputs = ["stream" if inputs is None else inputs] * len(mode.layers)
+        kinds = list(inputs)
         if len(kinds) != len(mode.layers):
             raise ValueError(f"inputs is {inputs!r}, but needs an entry for each layer.")
         backlogs = [
