@@ -149,7 +149,7 @@ documentation: |-
 
     Offset: where the signal lies from the tuned frequency, to keep it off a radio's DC spike. 0.75 suits a HackRF at 4 or more samples a symbol; tune the radio that much lower.
 
-    Search: Carrier finds the nearest signal anywhere in the band, with a symbol rate up to 2% off. Carrier and Rate also finds any rate from 2 to 100 samples a symbol. Without it, the carrier must be within 10% of the symbol rate.
+    Search: Carrier finds the nearest signal anywhere in the band, with a symbol rate up to 2% off. Carrier and Rate also finds any rate from 2 to 100 samples a symbol. Without it, the carrier must be within 15% of the symbol rate.
 
     Keep Bad Blocks: pass blocks that fail their CRC to the streams, each with a tag 'bad'.
 
