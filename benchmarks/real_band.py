@@ -20,14 +20,14 @@ SIZES = {
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument(
-        "--trials", type=int, default=40, help="of three frames; a quarter as many beyond"
+        "--trials", type=int, default=40, help="of ten frames; a quarter as many beyond"
     )
     trials = parser.parse_args().trials
     for case in band.CASES:
         print(f"{case.__name__:12}", end="")
         for size in (1, *SIZES.get(case.__name__, ())):
             seeds = range(trials if size == 1 else max(1, trials // 4))
-            right = np.mean([band.trial(case, seed, size) for seed in seeds])
+            right = np.mean([band.trial(case, seed, size, frames=10) for seed in seeds])
             print(f"  x{size:g} ({20 * np.log10(size):+.1f} dB): {right:.1%}", end="", flush=True)
         print()
 

@@ -28,7 +28,6 @@ dsp::level sanitize(const Sample* in, size_t count, Sample* out) {
     const Floats kept = hn::IfThenElseZero(valid, value);
     hn::StoreU(kept, df, to);
     peak = hn::Max(peak, hn::Abs(kept));
-    level.at_limit += hn::CountTrue(df, hn::Ge(hn::Abs(kept), hn::Set(df, 0.99f)));
     level.not_valid += lanes - hn::CountTrue(df, valid);
   };
   in_batches<lanes>(reinterpret_cast<const float*>(in), 2 * count, reinterpret_cast<float*>(out),

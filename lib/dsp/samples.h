@@ -13,7 +13,6 @@ using sample = std::complex<float>;
 
 struct level {
   float peak = 0;        // the largest |I| or |Q| that is valid
-  size_t at_limit = 0;   // values of I or Q that are 0.99 or more in size
   size_t not_valid = 0;  // values that are NaN, or too large to square
 };
 

@@ -49,15 +49,15 @@ CASES = {
     "too weak for a header": (lambda: through(Channel(-2)), "too weak"),
     "twice the rate": (
         lambda: through(Channel(20, rx_sps=4)),
-        r"about 4\.0 samples a symbol, not 2",
+        r"about 4 samples a symbol, not 2",
     ),
     "0.1% off": (
         lambda: through(Channel(40, clock_ppm=1000)),
-        r"about 2\.00(19|20)\d samples a symbol, not 2",
+        r"about 2\.00(19\d?|2|20\d) samples a symbol, not 2",
     ),
     "1% off": (
         lambda: through(Channel(40, clock_ppm=10_000)),
-        r"about 2\.0(199|200)\d samples a symbol",
+        r"about 2\.0(199\d?|2|200\d) samples a symbol",
     ),
     "carrier": (lambda: through(Channel(20, carrier=0.3)), r"\+0\.(29|3[01]) symbol rates off"),
     "8 bits clipped": (lambda: through(Channel(40, level_db=12, bits=8)), "clipped"),
@@ -74,6 +74,14 @@ CASES = {
         "dropped out for 1[78]%",
     ),
     "bursts": (lambda: through(Band(Channel(40), bursts=(6, 200, 5000))), "burst of interference"),
+    "fading": (
+        lambda: clean() * (1.05 + np.cos(np.arange(len(clean())) / 2000)) + noise(len(clean())),
+        "as in fading",
+    ),
+    "sinks below the headers' need": (
+        lambda: np.append(through(Channel(0), sent(frames=9))[: 8 * FRAME], noise(5 * FRAME, 0.26)),
+        "few headers can be read",
+    ),
     "samples dropped": (lambda: np.delete(clean(), np.s_[50_000:50_777]), "far worse"),
     "in the band": (
         lambda: sent() + 0.1 * sent()[::-1],

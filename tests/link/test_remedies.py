@@ -121,6 +121,19 @@ def test_a_head_that_is_wiped_out_in_part_costs_no_frame(fec, place):
     assert (got == data, report["problem"]) == (True, None)
 
 
+@pytest.mark.parametrize("seed", [2, 5, 23])
+def test_a_fading_echo_is_not_taken_for_iq_imbalance_without_a_carrier_offset(seed):
+    fading = band.Band(echoes=((-10, 3, 2e-4),))
+    assert band.share_right(fading, np.random.default_rng(seed)) == 1
+
+
+def test_a_noiseless_signals_edges_are_no_tones():
+    samples = transmit(Constellation.qam(4096), [bytes(200_000)], fec="none")
+    for start in range(0, len(samples) - interference.BLOCK, 5000):
+        for size in (8192, interference.BLOCK):
+            assert not interference.sighting(samples[start : start + size])
+
+
 def test_a_dropout_within_a_frame_costs_no_block():
     rng = np.random.default_rng(7)
     data = rng.bytes(capacity(6, "ldpc-1/2"))

@@ -30,7 +30,7 @@ def test_the_front_end_zeroes_bad_values(target):
     front_end, clean = FrontEnd(2, 0), np.empty_like(samples)
     assert front_end(samples, clean) == 100
     assert clean.tolist() == [0.5, 0.25j, 1 - 1j, 0] * 25
-    assert _kernels.sanitize(samples, clean) == (1, 50, 75)
+    assert _kernels.sanitize(samples, clean) == (1, 75)
 
 
 def test_the_mixer_does_not_drift(target):

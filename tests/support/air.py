@@ -58,11 +58,13 @@ def receive(
     sps: float = 2,
     keep_bad: bool = False,
     only: int | None = None,
+    cuts: Sequence[int] = (),
     **options: Any,
 ) -> tuple[list[bytes], dict[str, Any]]:
     """The bytes of the first `layers`, or `only` those of one, and the report."""
     outputs = [_Memory(keep_bad) for _ in range(layers)]
     receiver = Receiver(sps, [*[None] * (only or 0), *outputs], **options)
-    receiver.feed(np.ascontiguousarray(samples, np.complex64))
+    for piece in np.split(np.ascontiguousarray(samples, np.complex64), cuts):
+        receiver.feed(piece, more_waiting=bool(len(cuts)) and len(piece) > 50_000)
     receiver.flush()
     return [output.data for output in outputs], receiver.report()

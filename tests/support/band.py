@@ -75,14 +75,17 @@ def share_right(
     """The share of the first layer's bytes that arrive. The receiver is told `sps`."""
     data = [rng.bytes(frames * capacity(bits, fec)) for bits in layers]
     samples = band(transmit(c, data, layers, fec), rng)
-    [got], report = receive(samples, sps=sps or band.channel.rx_sps, search=search)
+    cuts = np.sort(rng.integers(len(samples), size=rng.choice([0, frames, 20 * frames])))
+    [got], report = receive(samples, sps=sps or band.channel.rx_sps, search=search, cuts=cuts)
     right = report["layers"][0]["bytes"] - report["layers"][0]["missing_bytes"]
     assert sum(np.frombuffer(got, "u1") == np.frombuffer(data[0][: len(got)], "u1")) >= right
     return right / len(data[0])
 
 
 def _radio(rng, sps, **more):
-    near = {"carrier": rng.uniform(-0.1, 0.1), "clock_ppm": rng.uniform(-50, 50)}
+    # Radios that share a reference have no offset, and some errors then look alike.
+    apart = rng.random() < 0.7
+    near = {"carrier": apart * rng.uniform(-0.1, 0.1), "clock_ppm": apart * rng.uniform(-50, 50)}
     return Channel(
         28, rx_sps=sps, delay=rng.uniform(0, 300), phase=rng.uniform(0, 7), **near | more
     )

@@ -1,1 +1,1 @@
-"""Counting errors and clipping, and choosing a constellation for its receivers."""
+"""Counting errors, and choosing a constellation for its receivers."""

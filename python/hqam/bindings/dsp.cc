@@ -17,7 +17,7 @@ void bind_dsp(py::module_& module) {
     to.require_output(from.size(), from);
     unlocked released;
     const auto level = dsp::sanitize(from.data(), from.size(), to.data());
-    return std::tuple(level.peak, level.at_limit, level.not_valid);
+    return std::tuple(level.peak, level.not_valid);
   });
   module.def("moments", [](const py::buffer& samples) {
     const input from(samples, "samples");

@@ -12,7 +12,7 @@ import numpy as np
 
 from ..modem.arrays import Array, Reals, Samples
 from ..modem.noise import noise_source
-from .resampling import Resampler, filter_bank
+from .resampling import Resampler, filter_bank, windowed_sinc
 
 # Interpolation by a Kaiser-windowed sinc, good to -65 dB over 85% of the band.
 _TAPS, _BETA, _PHASES = 32, 7.0, 2048
@@ -52,13 +52,8 @@ def power_gain(paths: Sequence[Path], sps: float, rolloff: float) -> float:
 
 def _interpolator(delay: float, step: float, phases: int) -> Resampler:
     """Delays by `_LOOKAHEAD` and by `delay`, which is below 1."""
-
-    def response(t: Reals) -> Reals:
-        t = t + delay
-        window = np.i0(_BETA * np.sqrt(np.maximum(1 - (t / _LOOKAHEAD) ** 2, 0))) / np.i0(_BETA)
-        return np.sinc(t) * window
-
-    return Resampler(filter_bank(response, _TAPS, phases), step)
+    bank = filter_bank(lambda t: windowed_sinc(t + delay, 0.5, _TAPS, _BETA), _TAPS, phases)
+    return Resampler(bank, step)
 
 
 class _Delay:

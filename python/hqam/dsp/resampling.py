@@ -14,6 +14,12 @@ def filter_bank(response: Callable[[Reals], Reals], taps: int, phases: int) -> A
     return response(times).astype(np.float32)
 
 
+def windowed_sinc(times: Reals, cutoff: float, taps: int, beta: float) -> Reals:
+    """A low-pass under Kaiser's window. Its gain is a half at `cutoff`, in turns a sample."""
+    window = np.i0(beta * np.sqrt(np.maximum(1 - (2 * times / taps) ** 2, 0))) / np.i0(beta)
+    return 2 * cutoff * np.sinc(2 * cutoff * times) * window
+
+
 class Resampler:
     """Filters a stream to another rate. The output does not depend on how the input is cut."""
 

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from ... import _kernels
-from ...analysis.clipping import clipped_share
+from ...dsp.clipping import clipped_share
 from ...dsp.resampling import Resampler, Shifter
 from ...modem.arrays import Samples
 from ..format.filters import low_pass
@@ -45,7 +45,7 @@ class FrontEnd:
 
     def put(self, samples: Samples) -> None:
         clean = np.empty_like(samples)
-        peak, _, not_valid = _kernels.sanitize(samples, clean)
+        peak, not_valid = _kernels.sanitize(samples, clean)
         self.samples += len(clean)
         self.not_valid += not_valid
         weight = min(1, len(clean) / min(self.samples, _AVERAGED_SAMPLES))

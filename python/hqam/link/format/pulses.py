@@ -1,10 +1,10 @@
 """The pulse shape, and the filters at either end that follow from it."""
 
-from functools import cache
+from functools import cache, partial
 
 import numpy as np
 
-from ...dsp.resampling import Resampler, filter_bank
+from ...dsp.resampling import Resampler, filter_bank, windowed_sinc
 from ...modem import checks
 from ...modem.arrays import Array, Reals
 
@@ -42,11 +42,7 @@ def shaper(sps: float) -> Resampler:
 def to_two_sps(sps: float) -> Resampler:
     """Flat to 0.75 of the symbol rate, which is the signal at its largest carrier offset."""
     taps = 8 * int(np.ceil(1.25 * sps))
-
-    def low_pass(t: Reals) -> Reals:
-        kaiser = np.i0(7.5 * np.sqrt(np.maximum(1 - (2 * t / taps) ** 2, 0))) / np.i0(7.5)
-        return 2 / sps * np.sinc(2 * t / sps) * kaiser
-
+    low_pass = partial(windowed_sinc, cutoff=1 / sps, taps=taps, beta=7.5)
     return Resampler(filter_bank(low_pass, taps, int(np.ceil(_PHASES_A_SYMBOL / sps))), sps / 2)
 
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from ...analysis import thresholds
 from ...dsp import bands, spectrum
-from ..format import header, rates
+from ..format import frame, header, rates
 from .measurements import Reading, decibels, surroundings
 from .search import Tuning
 from .snapshot import Snapshot
@@ -15,6 +15,7 @@ CUT_OFF = "The samples ended in the middle of a frame."
 LATE_START = "Reception began after the transmission had."
 # The BER before decoding at which each code starts to lose blocks.
 _RAW_BER = {"none": 1e-5, "1/2": 0.05, "2/3": 0.023, "3/4": 0.013, "5/6": 0.006}
+_HEADER_DB = (1, -4)  # below which headers are lost often, in either air format
 _CLIPPING = 1e-3
 _RATE_ERROR = 3e-4
 _CARRIER_ERROR = 0.13
@@ -66,6 +67,8 @@ def of_bad_blocks(reading: Reading, snapshot: Snapshot, tuning: Tuning) -> str:
     short = f"Layer {index + 1} needs {needs}, and has {reading.snr_db:.1f} dB."
     if weak and got.recovered.even and reading.over_floor_db < reading.snr_db + _NOT_NOISE_DB:
         return f"{short} Raise the level, or use a sturdier mode."
+    if troubles.fading:
+        return f"{short} Its level rose and fell within a frame, as in fading."
     if troubles.dropouts > 0.005:
         return f"The signal dropped out for {troubles.dropouts:.0%} of a frame."
     if troubles.bursts > 0.005:
@@ -93,20 +96,24 @@ def of_missing_frames(snapshot: Snapshot, bad_headers: int) -> str:
     return _clipped(snapshot) or f"Frames are missing, and {seen}."
 
 
-def of_silence(power_before: float, power: float, now: Snapshot) -> str:
+def of_silence(last: Reading, power: float, now: Snapshot) -> str:
     """When frames have stopped in mid-stream."""
-    if (fall_db := decibels(power_before / (power + 1e-60))) > 3:
+    if (fall_db := decibels(last.power / (power + 1e-60))) > 3:
         by = f" by {fall_db:.0f} dB" if power else " to zero"
         return f"The signal has vanished: the input's level fell{by}."
-    return _clipped(now) or "Frames have stopped coming, although the input's level has not fallen."
+    if clipped := _clipped(now):
+        return clipped
+    if last.snr_db < _HEADER_DB[last.header.layout is not frame.FORMAT_1]:
+        return f"At an SNR of {last.snr_db:.1f} dB, few headers can be read. Raise the level."
+    return "Frames have stopped coming, although the input's level has not fallen."
 
 
 def _other_rate(sps: float, own_sps: float) -> str:
-    digits = 2 if abs(sps / own_sps - 1) > 0.05 else 6
+    digits = 3 if abs(sps / own_sps - 1) > 0.05 else 6
     return (
-        f"There is a signal, but it has about {sps:#.{digits}g} samples a symbol, not "
-        f"{own_sps:.6g}. Check the symbol rate."
-    ).replace(". samples", " samples")
+        f"There is a signal, but it has about {float(f'{sps:.{digits}g}'):g} samples a symbol, not "
+        f"{own_sps:g}. Check the symbol rate."
+    )
 
 
 def _of_band(snapshot: Snapshot, band: bands.Band, tuning: Tuning, preambles: bool) -> str:
@@ -146,7 +153,8 @@ def of_no_frames(snapshot: Snapshot, tuning: Tuning, preambles: bool) -> str:
             return _of_band(snapshot, nearest, tuning, preambles)
         if not snapshot.tones:
             return (
-                "The input looks like noise. Check the frequency, the gain and the sample format."
+                "The input looks like noise, or a wide signal of another kind. "
+                "Check the frequency, the gain and the sample format."
             )
     count = len(snapshot.tones)
     held = "DC" if not count else "a tone" if count == 1 else "tones"

@@ -8,7 +8,7 @@ from itertools import groupby
 from operator import attrgetter
 from typing import Any
 
-from ..format import coding, packets
+from ..format import coding, packets, rates
 from ..format.frame import Layout
 from ..format.header import Share, Unusable
 from .received import Frame
@@ -18,7 +18,7 @@ MAX_GAPS_LISTED = 1000
 
 
 def _capacity(share: Share, layout: Layout) -> float | None:
-    if share.fec == "unknown":
+    if share.fec == rates.UNKNOWN:
         return None
     size = coding.capacity(share.bits, share.fec, layout.full_groups)
     return (
@@ -48,7 +48,7 @@ class Layer:
             return
         expected = self.share.position + self.share.length if self.share else self.joined_at
         skipped = share.position - expected
-        if share.fec != "unknown" and skipped > 0:
+        if share.fec != rates.UNKNOWN and skipped > 0:
             self.lost -= -skipped // coding.block_bytes(share.fec)
         self.share, self.capacity = share, _capacity(share, frame.header.layout)
         for good, group in groupby(frame.blocks(index), attrgetter("good")):

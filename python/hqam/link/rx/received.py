@@ -27,6 +27,7 @@ class Troubles:
 
     bursts: float = 0  # the share of its symbols that are hit
     dropouts: float = 0  # the share that are missing
+    fading: bool = False  # Its level rises and falls gradually.
 
 
 @dataclass

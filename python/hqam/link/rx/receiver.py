@@ -35,15 +35,12 @@ class Receiver:
         )
         self.log = Log(self._search, layers, samp_rate_hz)
         self._on_frame = on_frame
-        self.busy = False  # in `feed`, where an output may be holding it up
 
     def feed(self, samples: Samples, more_waiting: bool = False) -> None:
-        self.busy = True
         for start in range(0, len(samples) or 1, _PIECE):
             piece = samples[start : start + _PIECE]
             self.log.add_samples(piece)
             self._take(self._search.feed(piece, more_waiting or start + _PIECE < len(samples)))
-        self.busy = False
 
     def feed_from_buffer(self, samples: Samples) -> int:
         """Like `feed`, for a block: returns how many samples to consume.

@@ -128,7 +128,7 @@ class Log:
             each.last for each in head.shares
         )
         if in_mid_stream and not self.locked:
-            return diagnosis.of_silence(latest.power, self._search.stages.power, self.camera.latest)
+            return diagnosis.of_silence(latest, self._search.stages.power, self.camera.latest)
         for index, layer in wanted:
             if index >= len(head.shares):
                 return f"The signal has no layer {index + 1}."

@@ -6,6 +6,7 @@ import numpy as np
 
 from ... import _kernels
 from ...dsp import bands, spectrum, tones
+from ...dsp.clipping import clipped_share
 from ...modem.arrays import Reals, Samples
 
 _PARTS = 8  # The median over these ignores a radio's transient.
@@ -16,7 +17,7 @@ _SKIPPED_STRETCHES = 15  # for each one taken, while frames come
 class Snapshot:
     def __init__(self, raw: Samples) -> None:
         self.samples = np.empty_like(raw)
-        self.not_valid = _kernels.sanitize(raw, self.samples)[2] / max(1, 2 * len(raw))
+        self.not_valid = _kernels.sanitize(raw, self.samples)[1] / max(1, 2 * len(raw))
 
     @property
     def _parts(self) -> list[Samples]:
@@ -32,17 +33,7 @@ class Snapshot:
 
     @cached_property
     def clipping(self) -> float:
-        """The share of I and Q values at a converter's full scale, whatever that is."""
-        shares = []
-        for part in self._parts:
-            sizes = abs(part.view(np.float32))
-            peak = sizes.max(initial=0)
-            at_limit = np.count_nonzero(sizes >= 0.99 * peak)
-            below = np.count_nonzero(sizes >= 0.93 * peak) - at_limit
-            # Values pile up at a limit. A few steps of noise leave none just below their peak.
-            piled = 0.99 <= peak < 1.02 or (at_limit > max(below, 3) and below)
-            shares.append(at_limit / len(sizes) if piled else 0.0)
-        return sorted(shares)[-3:][0]
+        return sorted(map(clipped_share, self._parts))[-3:][0]
 
     @cached_property
     def density(self) -> Reals:

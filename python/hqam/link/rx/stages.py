@@ -159,7 +159,8 @@ class Stages:
 
     def _clean(self, more_waiting: bool = False, last: bool = False) -> None:
         """Take out tones and neighbours, from when they are seen until they have gone."""
-        buffer, silent = self._buffer, self.symbols_since_frame > _SILENCE_SYMBOLS
+        buffer = self._buffer
+        silent = self.symbols_since_frame > _SILENCE_SYMBOLS and not self.awaits_payload
         # What has not yet become a frame can still be cleaned.
         oldest = min(
             self._candidates[0].first if self._candidates else buffer.end,
@@ -238,8 +239,8 @@ class Stages:
         positions, known = layout.head_positions, layout.head_known
         symbols, closer = self._synchronizer.read(span, at, positions, known)
         raw = header_code.demodulate(layout, layout.header_of(symbols))
-        if raw is None and (hit := bursts.by_level(span[int(at.start) :], len(symbols))):
-            spared = ~(hit[0] | hit[1])
+        if raw is None and (levels := bursts.by_level(span[int(at.start) :], len(symbols))):
+            spared = ~levels.hit
             symbols, closer = self._synchronizer.read(
                 span, at, positions, known * spared[positions]
             )

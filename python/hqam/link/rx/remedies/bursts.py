@@ -1,5 +1,7 @@
 """Find the symbols of a frame that a burst has hit, or that are missing."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from ....constellation import Constellation
@@ -10,6 +12,7 @@ CELL = 16  # symbols, judged together with the cell on either side
 _LOUD, _QUIET = 1.9, 0.3
 # Its error scatters more, since the few symbols beyond the constellation's edge weigh much.
 _WRONG = 4
+_EDGE_CELLS = 4  # in which a burst's level comes from the usual. Fading takes longer.
 _MOST = 0.6  # of a frame. More is no burst.
 
 
@@ -29,15 +32,35 @@ def _widened(flags: Array, count: int) -> Array:
     return np.resize(np.repeat(flags, CELL), count) & (flags.mean() <= _MOST)
 
 
-def by_level(samples: Samples, count: int) -> tuple[Array, Array] | None:
+class Levels(NamedTuple):
+    loud: Array  # a flag a symbol
+    quiet: Array
+    gradual: bool  # The level moves, but in no step.
+
+    @property
+    def hit(self) -> Array:
+        return self.loud | self.quiet
+
+
+def _has_step(flags: Array, levels: Reals) -> bool:
+    usual = (levels > 0.7) & (levels < 1.4)
+    first, later = np.s_[:-_EDGE_CELLS], np.s_[_EDGE_CELLS:]
+    return bool(np.any(flags[first] & usual[later] | usual[first] & flags[later]))
+
+
+def by_level(samples: Samples, count: int) -> Levels | None:
     """Which of `count` symbols are far too loud, and which too quiet. `samples` start with them."""
     cells = _cells(samples[: 2 * count], 2 * CELL)
     if len(cells) < 8 or not cells.any():
         return None
-    usual = np.median(cells[cells > 0])
-    smooth = _smoothed(cells)
-    loud, quiet = smooth > _LOUD * usual, smooth < _QUIET * usual
-    return (_widened(loud, count), _widened(quiet, count)) if loud.any() or quiet.any() else None
+    levels = _smoothed(cells) / np.median(cells[cells > 0])
+    loud, quiet = levels > _LOUD, levels < _QUIET
+    if not (loud.any() or quiet.any()):
+        return None
+    # Where the signal fades, its loudest symbols are its best.
+    loud &= _has_step(levels > 1.3 * _LOUD, levels) or loud.sum() < 2 * _EDGE_CELLS
+    gradual = not (loud.any() or _has_step(quiet, levels))
+    return Levels(_widened(loud, count), _widened(quiet, count), gradual)
 
 
 def by_error(payload: Samples, c: Constellation) -> Array | None:

@@ -13,6 +13,8 @@ _HOP = BLOCK - 2 * MARGIN
 _SLOPE = 0.1  # symbol rates, over which the filter falls
 # A neighbour matters from this many times the signal's density on.
 _STRONG = 3
+# Of the signal's density. Without noise, the signal's own edges show weaker lines.
+_LEAST_TONE = 3e-6
 _LEAST_CELLS = 64  # for a spectrum that shows where a band ends
 # A signal at -2 dB stands 1.6 times above the noise beside it, which is measured to 5%.
 _LEAST_CONTRAST = 1.22
@@ -59,6 +61,9 @@ class Sighting(NamedTuple):
 def sighting(samples: Samples) -> Sighting | None:
     """None if there is nothing to take out."""
     seen = tones.survey(samples)
+    if seen.tones:
+        least = _LEAST_TONE * np.median(spectrum.between(seen.cells, -0.2, 0.2))
+        seen = seen._replace(tones=[each for each in seen.tones if each.power > least])
     found = _neighbours_in(seen.cells)
     return Sighting(seen, found) if seen.tones or found else None
 
