@@ -40,6 +40,15 @@ HWY_INLINE Floats with_sign_flipped_by(Floats value, Floats other) {
   return hn::Xor(value, hn::And(other, hn::SignBit(df)));
 }
 
+// `yes` where `value` is below 0, else `no`. Targets differ on -0 and on NaN.
+HWY_INLINE Floats if_negative(Floats value, Floats yes, Floats no) {
+#if HWY_ARCH_X86 && HWY_TARGET <= HWY_SSE4  // Its blend reads the sign bit.
+  return hn::IfNegativeThenElse(value, yes, no);
+#else
+  return hn::IfThenElse(hn::Lt(value, hn::Zero(df)), yes, no);
+#endif
+}
+
 // Load a vector that is used several times. Else GCC loads it again for each use.
 HWY_INLINE Floats load_once(const float* from) {
   Floats loaded = hn::LoadU(df, from);

@@ -1,3 +1,5 @@
+import itertools
+
 import numpy as np
 import pytest
 from gnuradio.hqam import Constellation, _kernels
@@ -40,7 +42,13 @@ def test_the_zigzag_word_counts_columns_then_rows():
 
 @pytest.mark.parametrize(
     "design",
-    [([3], []), ([7.3, 2.2, 1], [9, 4.1, 2, 1.5]), ([40, 17, 8, 3, 1], [55, 21, 9, 4, 2, 1.1])],
+    [
+        ([3], []),
+        ([], [5, 2, 1]),
+        ([7.3, 2.2, 1], [9, 4.1, 2, 1.5]),
+        ([1], [40, 17, 8, 3, 1]),
+        ([40, 17, 8, 3, 1], [55, 21, 9, 4, 2, 1.1]),
+    ],
 )
 def test_every_length_is_written_whole_and_no_further(target, design):
     c, table = Constellation(*design), oracle.points(*design)
@@ -83,6 +91,36 @@ def test_ties_go_up_and_infinity_goes_outermost(target, labeling):
     values = [-6, -4, -2, -0.0, 0, 2, 4, 6, np.inf, -np.inf, np.nan, -np.nan]
     levels = [-5, -3, -1, 1, 1, 3, 5, 7, 7, -7, 7, 7]
     assert np.array_equal(c.points[c.demodulate(grid(values))], grid(levels))
+
+
+@pytest.mark.parametrize("labeling", oracle.LABELINGS)
+@pytest.mark.parametrize("order", [8, 256, 2048])
+def test_decisions_round_as_a_float32_sar_does(target, order, labeling):
+    c = Constellation.qam(order, alpha=1.7, stretch=1.3, labeling=labeling)
+    axes = [np.unique(c.points.real), np.unique(c.points.imag)]
+    thresholds = np.concatenate([(levels[1:] + levels[:-1]) / 2 for levels in axes])
+    close = [thresholds * np.float32(1 + step * 2.0**-23) for step in (-2, -1, 0, 1, 2)]
+    odd_nans = np.uint32([0x7F800001, 0xFF800001, 0xFFFFFFFF]).view(np.float32)
+    values = np.concatenate([np.float32(EDGES), odd_nans, *close])
+    samples = np.stack([values, values[::-1]], axis=-1).view(np.complex64).ravel()
+    zigzag = np.zeros(len(samples), int)
+    with np.errstate(invalid="ignore"):
+        for y, gains in ((samples.real, c.i_gains), (samples.imag, c.q_gains)):
+            for gain in np.float32(gains):
+                zigzag = 2 * zigzag + ~(y < 0)
+                y = np.where(y < 0, y + gain, y - gain)
+    points = oracle.points(c.i_gains, c.q_gains, "natural")[zigzag]
+    table = oracle.points(c.i_gains, c.q_gains, labeling)
+    assert np.array_equal(c.zigzag(samples), zigzag)
+    assert abs(table[c.demodulate(samples)] - points).max() < 1e-12
+
+
+@pytest.mark.parametrize("labeling", oracle.LABELINGS)
+def test_every_word_of_a_byte_gets_its_point(target, labeling):
+    for i_size, q_size in itertools.product(range(5), range(1, 5)):
+        design = [9.5, 4.4, 2.1, 1][4 - i_size :], [11, 5, 2.3, 1.2][4 - q_size :]
+        points = Constellation(*design, labeling=labeling).points
+        np.testing.assert_allclose(points, oracle.points(*design, labeling), atol=3e-7)
 
 
 @pytest.mark.parametrize("width", range(1, 17))
