@@ -7,7 +7,7 @@ add_library(gnuradio-hqam STATIC
   targets.cc
   modem/llr_table.cc
   modem/bits.cc modem/mapping.cc modem/modem.cc modem/noise.cc modem/soft.cc modem/soft_int8.cc
-  modem/soft_search.cc modem/table_search.cc
+  modem/soft_exact.cc modem/soft_int8_weighted.cc modem/soft_search.cc modem/table_search.cc
   codes/convolutional.cc
   codes/ldpc.cc codes/ldpc_checks.cc codes/ldpc_graphs.cc codes/ldpc_llrs.cc
   codes/reed_solomon.cc dvbt/equalizer.cc dvbt/retime.cc
@@ -24,6 +24,9 @@ target_link_libraries(gnuradio-hqam PRIVATE hwy::hwy)
 target_compile_options(gnuradio-hqam PRIVATE -ffp-contract=off)
 # No complex product sees an infinity, so none needs the slow check for one.
 target_compile_options(gnuradio-hqam PRIVATE $<$<CXX_COMPILER_ID:GNU>:-fcx-limited-range>)
+# These have more values under way than AVX2 has registers. Ordering the work for that gains a tenth.
+set_source_files_properties(modem/soft_exact.cc modem/soft_int8.cc modem/soft_int8_weighted.cc
+  PROPERTIES COMPILE_OPTIONS "$<$<CXX_COMPILER_ID:GNU>:-fschedule-insns;-fsched-pressure>")
 # The kernels keep vectors in arrays, which needs a size known when compiling. NEON serves on Arm.
 target_compile_definitions(gnuradio-hqam PRIVATE
   "HWY_DISABLED_TARGETS=(HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128|HWY_RVV)")

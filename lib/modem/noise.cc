@@ -7,30 +7,11 @@
 #define HWY_TARGET_INCLUDE "modem/noise.cc"
 #include <hwy/foreach_target.h>
 
+#include "modem/math-inl.h"
 #include "simd-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace gr::hqam::HWY_NAMESPACE {
-
-// Highway's own logarithm and sine use fused multiply-adds, so they differ between targets.
-template <typename... Rest>
-HWY_INLINE Floats polynomial(Floats x, float constant, Rest... rest) {
-  if constexpr (sizeof...(rest) == 0) {
-    return hn::Set(df, constant);
-  } else {
-    return hn::Add(hn::Set(df, constant), hn::Mul(x, polynomial(x, rest...)));
-  }
-}
-
-// -ln(u), from u = m * 2^e with m near 1, and ln(m) = 2 atanh((m - 1) / (m + 1)).
-HWY_INLINE Floats minus_log(Floats u) {
-  const Ints e = hn::ShiftRight<23>(hn::Sub(hn::BitCast(di, u), hn::Set(di, 0x3F3504F3)));
-  const Floats m = hn::BitCast(df, hn::Sub(hn::BitCast(di, u), hn::ShiftLeft<23>(e)));
-  const Floats s = hn::Div(hn::Sub(m, hn::Set(df, 1)), hn::Add(m, hn::Set(df, 1)));
-  const Floats log_m = hn::Mul(s, polynomial(hn::Mul(s, s), 2, 2.f / 3, 2.f / 5, 2.f / 7));
-  return hn::Abs(
-      hn::Add(log_m, hn::Mul(hn::ConvertTo(df, e), hn::Set(df, static_cast<float>(M_LN2)))));
-}
 
 // Noise of variance 1. Generator g makes samples g, g + 16 and so on.
 void generate(uint32_t* state, size_t count, Sample* out) {
@@ -60,7 +41,7 @@ void generate(uint32_t* state, size_t count, Sample* out) {
       const Floats u = hn::Add(real(hn::ShiftRight<1>(a), 0x1p-31f),
                                hn::Add(real(fine, 0x1p-41f), hn::Set(df, 0x1p-42f)));
       const Floats radius =
-          with_sign_flipped_by(hn::Sqrt(minus_log(u)), hn::BitCast(df, hn::ShiftLeft<31>(a)));
+          with_sign_flipped_by(hn::Sqrt(hn::Abs(log_of(u))), hn::BitCast(df, hn::ShiftLeft<31>(a)));
       const Floats x = real(b, static_cast<float>(M_PI) * 0x1p-32f), xx = hn::Mul(x, x);
       const Floats cosine =
           polynomial(xx, 1, -1.f / 2, 1.f / 24, -1.f / 720, 1.f / 40320, -1.f / 3628800);

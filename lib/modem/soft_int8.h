@@ -1,13 +1,18 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+// Quicker ways to soft_demodulate()'s max-log int8 LLRs. Each returns false, having written
+// nothing, if it cannot serve.
 #pragma once
 
 #include <gnuradio/hqam/soft.h>
 
 namespace gr::hqam {
 
-// The quickest soft_demodulate(): max-log, int8, a Gray step, and one `weight` = scale / variance.
-// Returns false, having written nothing, if the weight is too large or small for it to be exact.
+// For one `weight` = scale / variance that is neither too large nor too small for it to be exact.
 bool quick_llrs(const mapping& map, const std::complex<float>* samples, size_t count, double weight,
                 int8_t* llrs);
+
+// For any variances, with the same result as soft.cc's planes give.
+bool weighted_llrs(const mapping& map, const std::complex<float>* samples, size_t count,
+                   noise_variance variance, double scale, int8_t* llrs);
 
 }  // namespace gr::hqam

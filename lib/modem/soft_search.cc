@@ -1,10 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "modem/soft_search.h"
 
-#include <gnuradio/hqam/modem.h>
-
 #include <algorithm>
 #include <cmath>
+
+#include "modem/soft_paths.h"
 
 namespace gr::hqam {
 namespace {
@@ -29,7 +29,7 @@ class axis_search {
   }
 
   // Write each of this axis's LLRs to its bit's place in `llrs`.
-  void run(double y, double variance, llr_method method, double* llrs) {
+  void run(double y, double variance, double* llrs) {
     const double* above = std::lower_bound(level_, level_ + size_ - 1, y);
     const int nearest = above - level_ - (above > level_ && y - above[-1] < *above - y);
     // Squared distance less that of the nearest level, factored so that a huge y cancels nothing.
@@ -46,10 +46,8 @@ class axis_search {
       while (beyond < size_ && (word_[beyond] & mask) == own) ++beyond;
       const double rival =
           std::min(below >= 0 ? cost_[below] : 1e300, beyond < size_ ? cost_[beyond] : 1e300);
-      double size = rival;
-      if (method == llr_method::exact) {
-        size += std::log(relative_sum(mask, own, 0) / relative_sum(mask, own ^ mask, rival));
-      }
+      const double size =
+          rival + std::log(relative_sum(mask, own, 0) / relative_sum(mask, own ^ mask, rival));
       llrs[axis_.bit[p]] = own ? size : -size;
     }
   }
@@ -78,34 +76,27 @@ class axis_search {
 
 template <typename Llr>
 void search_llrs(const mapping& map, const std::complex<float>* samples, size_t count,
-                 noise_variance variance, llr_method method, double scale, Llr* llrs) {
+                 noise_variance variance, double scale, Llr* llrs) {
   axis_search i(map.axes()[0], map.inverted()), q(map.axes()[1], map.inverted());
   const int width = map.width();
-  constexpr size_t tile = 256;
-  uint16_t hard[tile];
   for (size_t s = 0; s < count; ++s) {
-    if (s % tile == 0) demodulate(map, samples + s, std::min(tile, count - s), hard);
     const double noise = variance.each ? variance.each[s] : variance.all;
     const float y_i = samples[s].real(), y_q = samples[s].imag();
     double row[max_word_bits] = {};
     if (noise > 0 && !std::isnan(y_i) && !std::isnan(y_q)) {
-      i.run(std::clamp(y_i, -max_sample, max_sample), std::max(noise, 1e-200), method, row);
-      q.run(std::clamp(y_q, -max_sample, max_sample), std::max(noise, 1e-200), method, row);
+      i.run(std::clamp(y_i, -max_sample, max_sample), std::max(noise, 1e-200), row);
+      q.run(std::clamp(y_q, -max_sample, max_sample), std::max(noise, 1e-200), row);
     }
     for (int bit = 0; bit < width; ++bit) {
-      double llr = std::clamp<double>(row[bit] * scale, -llr_limit<Llr>, llr_limit<Llr>);
-      // The hard decision is made in float, and may differ within rounding of a threshold.
-      if (method == llr_method::maxlog) {
-        llr = std::copysign(llr, hard[s % tile] >> (width - 1 - bit) & 1 ? 1 : -1);
-      }
+      const double llr = std::clamp<double>(row[bit] * scale, -llr_limit<Llr>, llr_limit<Llr>);
       *llrs++ = static_cast<Llr>(std::is_same_v<Llr, float> ? llr : std::nearbyint(llr));
     }
   }
 }
 
 template void search_llrs(const mapping&, const std::complex<float>*, size_t, noise_variance,
-                          llr_method, double, float*);
+                          double, float*);
 template void search_llrs(const mapping&, const std::complex<float>*, size_t, noise_variance,
-                          llr_method, double, int8_t*);
+                          double, int8_t*);
 
 }  // namespace gr::hqam

@@ -3,6 +3,7 @@ import itertools
 import numpy as np
 import pytest
 from gnuradio.hqam import Constellation, _kernels
+from gnuradio.hqam.constellation import structure_of
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from support import oracle
@@ -67,7 +68,7 @@ def test_every_length_is_written_whole_and_no_further(target, width):
     samples, noise_var = oracle.scattered(c.points, 530), min(c.i_gains) ** 2
     for dtype, variance in itertools.product([np.float32, np.int8], [noise_var, [noise_var]]):
         whole = c.llr(samples, variance, dtype=dtype, scale=3)
-        for length in [*range(40), 255, 256, 257, 259, 275, 530]:
+        for length in [*range(40), 63, 64, 65, 95, 96, 97, 255, 256, 257, 259, 275, 530]:
             out = np.full((length + 20, width), 99, dtype)
             c.llr(samples[:length], variance, dtype=dtype, scale=3, out=out[1 : length + 1])
             assert np.array_equal(out[1 : length + 1], whole[:length])
@@ -153,3 +154,59 @@ def test_int8_rows_of_the_highest_order_keep_their_samples_order(target, labelin
     samples = oracle.scattered(table, 27)
     expected = np.clip(oracle.llrs(table, samples, noise_var, "maxlog"), -127, 127)
     assert abs(c.llr(samples, noise_var, dtype=np.int8) - expected).max() <= 0.6
+
+
+@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("labeling", ["3gpp", "natural"])
+@pytest.mark.parametrize(
+    ("order", "bits"), [(4, (1,)), (64, (5, 0, 2)), (256, tuple(range(8))), (2048, (10, 3, 5, 9))]
+)
+def test_some_bits_of_a_label_survive_bad_samples_and_variances(
+    target, method, labeling, order, bits
+):
+    c, rng = Constellation.qam(order, alpha=1.5, labeling=labeling), np.random.default_rng(0)
+    table, mapping = oracle.points(c.i_gains, c.q_gains, labeling), structure_of(c).mapping_of(bits)
+    samples, noise_var = oracle.scattered(table, 75), min(c.i_gains) ** 2
+    each = np.float32(noise_var * rng.uniform(0.2, 5, len(samples)))
+    spoiled, bad = samples.copy(), each.copy()
+    spoiled[[2, 33, 74]] = complex(np.nan, 1), complex(1, -np.nan), complex(np.inf, np.nan)
+    bad[[5, 6, 31, 40, 73]] = 0, -0.0, -1, np.nan, np.inf
+    # The blocks and receivers give the kernels variances that no one has checked.
+    for given_var, true_var in ((noise_var, noise_var), (bad, each)):
+        expected = oracle.llrs(table, samples, true_var, method)[:, bits]
+        silent = np.isnan(spoiled) | (given_var != true_var)
+        expected[silent] = 0
+        floats, steps = (np.empty(expected.shape, dtype) for dtype in (np.float32, np.int8))
+        _kernels.llr_float32(mapping, spoiled, given_var, method == "exact", 1, floats)
+        _kernels.llr_int8(mapping, spoiled, given_var, method == "exact", 3, steps)
+        assert_close(floats, expected, samples, true_var)
+        assert not floats[silent].any()
+        assert abs(steps - (3 * expected).clip(-127, 127)).max() <= 0.55
+
+
+@pytest.mark.parametrize("labeling", ["dvb", "natural"])
+@pytest.mark.parametrize("order", [2, 16, 128, 256, 1024, 65536])
+def test_int8_with_a_variance_a_sample_is_the_rounded_float(target, order, labeling):
+    c, rng = Constellation.qam(order, labeling=labeling), np.random.default_rng(0)
+    samples = np.concatenate([grid([*EDGES, 0.3, 1e5]), oracle.scattered(c.points, 999)])
+    variances = min(c.i_gains) ** 2 * 10 ** rng.uniform(-2, 2, len(samples))
+    variances[::7] = 1e-38  # These overflow 32 bits.
+    expected = np.rint(c.llr(samples, variances).clip(-127, 127))
+    assert np.array_equal(c.llr(samples, variances, dtype=np.int8), expected)
+
+
+@pytest.mark.parametrize("labeling", ["gray", "natural"])
+@pytest.mark.parametrize("order", [4, 256])
+def test_exact_llrs_hold_from_far_below_the_noise_to_none_at_all(target, order, labeling):
+    c, rng = Constellation.qam(order, labeling=labeling), np.random.default_rng(0)
+    table = oracle.points(c.i_gains, c.q_gains, labeling)
+    samples = oracle.scattered(table, 601)
+    variances = rng.permutation([*np.logspace(-28, 5, 301), *rng.uniform(1, 16, 300)])
+    expected = oracle.llrs(table, samples, variances, "exact")
+    llrs = c.llr(samples, variances, method="exact")
+    assert_close(llrs, expected, samples, variances)
+    for length in [*range(36), 255, 259, 275]:
+        out = np.full((length + 2, c.bits_per_symbol), 99, np.float32)
+        c.llr(samples[:length], variances[:length], method="exact", out=out[1:-1])
+        assert np.array_equal(out[1:-1], llrs[:length])
+        assert np.all(out[[0, -1]] == 99)

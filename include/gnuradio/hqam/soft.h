@@ -10,9 +10,10 @@
 namespace gr::hqam {
 
 enum class llr_method {
-  /// From the nearest point with a 1 and the nearest with a 0. O(n) with a Gray step.
+  /// From the nearest point with a 1 and the nearest with a 0. O(n).
   maxlog,
-  /// Log-MAP, from all levels of the bit's axis.
+  /// Log-MAP, from all levels of the bit's axis. Far slower where the variance exceeds 8 times the
+  /// mean energy, since that takes double precision.
   exact,
 };
 

@@ -1,7 +1,7 @@
 """LLRs that are nearly exact at nearly the speed of max-log, for a decoder close to its limit.
 
-Where noise spans several levels, max-log LLRs are too small near a threshold. An exact LLR is slow,
-but depends on one axis alone, so a table can hold it.
+Where noise spans several levels, max-log LLRs are too small near a threshold. An exact LLR takes
+many times as long, but depends on one axis alone, so a table can hold it.
 """
 
 import math

@@ -35,6 +35,8 @@ def variances(noise_var: ArrayLike, shape: tuple[int, ...]) -> float | Array:
         return float(array)
     if array.dtype != np.float32:
         array = np.maximum(array, np.finfo(np.float32).tiny, dtype=float)
+    if array.shape == shape:  # Broadcasting takes as long as thousands of LLRs.
+        return contiguous(array, np.float32)
     try:
         return contiguous(np.broadcast_to(array, shape), np.float32)
     except ValueError:
