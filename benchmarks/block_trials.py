@@ -1,4 +1,7 @@
-"""Blocks with default settings, between a null source, a head and a null sink."""
+"""Blocks with default settings, from a null source into a head and a null sink.
+
+The head comes after the block. Before it, the small buffer between source and head sets the pace.
+"""
 
 import statistics
 import time
@@ -8,7 +11,7 @@ from typing import Any
 
 import numpy as np
 from gnuradio import blocks, digital, gr, hqam
-from gnuradio.hqam.blocks.base.streams import array_source, sink
+from gnuradio.hqam.blocks.base.streams import array_source
 from kernel_trials import QAM256, noisy
 from timing import Trial
 
@@ -20,24 +23,23 @@ def _item_size(signature: Any) -> int:
 
 
 def _run(*chain: Any) -> float:
-    """The seconds that a chain takes, with a null sink after it if it has an output."""
-    graph, outputs = gr.top_block(), chain[-1].output_signature()
-    graph.connect(*chain, *[blocks.null_sink(_item_size(outputs))] if outputs.max_streams() else [])
+    """The seconds that a chain takes, with a null sink after it."""
+    graph = gr.top_block()
+    graph.connect(*chain, blocks.null_sink(_item_size(chain[-1].output_signature())))
     start = time.perf_counter()
     graph.run()
     return time.perf_counter() - start
 
 
-def _speed(make: Chain, symbols: int, items_a_symbol: int) -> float:
+def _speed(make: Chain, symbols: int, outputs_a_symbol: int = 1) -> float:
     chain = make()
-    size = _item_size(chain[0].input_signature())
-    return symbols / _run(
-        blocks.null_source(size), blocks.head(size, symbols * items_a_symbol), *chain
-    )
+    source = blocks.null_source(_item_size(chain[0].input_signature()))
+    head = blocks.head(_item_size(chain[-1].output_signature()), symbols * outputs_a_symbol)
+    return symbols / _run(source, *chain, head)
 
 
 def _from_memory(make: Chain, samples: np.ndarray) -> float:
-    """With no null source and head, whose small buffer between them limits all that follows."""
+    """On noisy symbols, which a source has to copy, where a null source gives only zeros."""
     return len(samples) / _run(array_source(samples), *make())
 
 
@@ -62,13 +64,13 @@ def trials() -> dict[str, Trial]:
     with_table.gen_soft_dec_lut(8)
     # Each contender, the millions of symbols to time it on, and its right answer.
     receivers: dict[str, tuple[Chain, int, np.ndarray]] = {
-        "demodulator": (lambda: [hqam.demodulator(c)], 150, words),
+        "demodulator": (lambda: [hqam.demodulator(c)], 500, words),
         "demodulator, bits": (lambda: [hqam.demodulator(c, "bits")], 80, bits),
-        "demodulator, packed": (lambda: [hqam.demodulator(c, "packed")], 150, words),
+        "demodulator, packed": (lambda: [hqam.demodulator(c, "packed")], 500, words),
         "demodulator, low latency": (lambda: [hqam.demodulator(c, low_latency=True)], 20, words),
         "sar_demodulator + gray_decoder": (
             lambda: [hqam.sar_demodulator(c), hqam.gray_decoder(c)],
-            100,
+            300,
             words,
         ),
         "constellation_decoder_cb": (
@@ -82,14 +84,11 @@ def trials() -> dict[str, Trial]:
     for name, (make, millions, expected) in receivers.items():
         got = _output(make, samples)
         assert np.array_equal(got > 0 if expected is bits else got, expected), name
-        result[name] = partial(_speed, make, millions * 10**6, 1)
+        result[name] = partial(_speed, make, millions * 10**6, len(expected) // len(samples))
 
     many = np.tile(samples, 8192)
     for name in ("demodulator", "constellation_decoder_cb"):
         result[f"{name}, from memory"] = partial(_from_memory, receivers[name][0], many)
-    result["null source and head alone"] = partial(
-        _speed, lambda: [sink(np.complex64, len)], 10**8, 1
-    )
 
     def stock_soft() -> list[Any]:
         return [digital.constellation_soft_decoder_cf(with_table)]
@@ -97,7 +96,7 @@ def trials() -> dict[str, Trial]:
     right = np.mean((_output(stock_soft, samples) > 0) == bits)
     if right < 1:
         print(f"constellation_soft_decoder_cf gets {right:.1%} of the signs right with its table.")
-    result["constellation_soft_decoder_cf"] = partial(_speed, stock_soft, 6 * 10**6, 1)
+    result["constellation_soft_decoder_cf"] = partial(_speed, stock_soft, 6 * 10**6, 8)
 
     def modulator(format: str) -> list[Any]:
         return [hqam.modulator(c, format)]
@@ -105,16 +104,15 @@ def trials() -> dict[str, Trial]:
     for format, data in {"words": words, "bits": bits, "packed": words}.items():
         make = partial(modulator, format)
         assert np.array_equal(_output(make, data), c.points[words])
-        result[f"modulator, {format}"] = partial(_speed, make, 80 * 10**6, len(data) // len(words))
+        result[f"modulator, {format}"] = partial(_speed, make, 80 * 10**6)
 
     # At 256-QAM a word is a byte, so packing shows only at another order.
     odd = hqam.Constellation.qam(128)
     odd_words, odd_samples = noisy(odd, 4096)
     packed = np.packbits(np.unpackbits(odd_words[:, None], axis=1)[:, 1:])
     assert np.array_equal(_output(lambda: [hqam.demodulator(odd, "packed")], odd_samples), packed)
-    result["demodulator, packed 128-QAM"] = partial(
-        _speed, lambda: [hqam.demodulator(odd, "packed")], 100 * 10**6, 1
-    )
+    in_bytes = partial(_speed, lambda: [hqam.demodulator(odd, "packed")], 300 * 10**6)
+    result["demodulator, packed 128-QAM"] = lambda: in_bytes() * 8 / 7
     return result
 
 

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import block_trials
 import code_trials
+import dvbt_speed
 import kernel_trials
 import link_trials
 from gnuradio import gr
@@ -20,26 +21,38 @@ GROUPS = {
     "link": link_trials,
 }
 KERNELS = ("demodulate", "modulate", "llr int8", "llr float32")
-# Ours, the other, and the least ratio of their speeds that is aimed at.
+# Ours, the other, and the least ratio of their speeds that is aimed at, even with AVX2 alone.
+AVX2_TARGETS = [
+    ("demodulate", "copy", 0.45),
+    ("modulate", "copy", 0.6),
+    ("llr int8", "copy", 0.22),
+    ("llr int8, a variance a symbol", "llr int8", 0.75),
+    ("llr float32, exact", "llr float32", 0.08),
+    ("llr int8, natural", "llr int8", 0.25),
+    ("llr float32, natural", "llr float32", 0.25),
+    ("demodulator", "constellation_decoder_cb", 8),
+    ("Viterbi", "cc_decoder", 2),
+    ("LDPC decode", "cc_decoder", 2),
+    ("link_rx, rate 1/2", "flexframesync, 12 kB frames", 8),
+    ("link_rx, LDPC 1/2", "flexframesync, 12 kB frames", 8),
+]
+ALSO_WITH_AVX2 = {ours for ours, _, _ in AVX2_TARGETS} | {"llr float32"}
+# The same, for the best instruction set.
 TARGETS = [
-    ("demodulate", "copy", 0.35),
+    *AVX2_TARGETS,
     ("demodulate", "liquid demodulate", 100),
-    ("llr int8", "copy", 0.21),
     ("llr float32", "copy", 0.08),
-    ("modulate", "copy", 0.35),
     ("modulate", "liquid modulate", 3),
     *((f"{name}, 65536-QAM", name, 1 / 2.5) for name in KERNELS),
     *((f"{name}, non-uniform", name, 0.95) for name in KERNELS),  # equal, within timing noise
     *((f"{name}, {labeling}", name, 1 / 1.3) for labeling in ("dvb", "3gpp") for name in KERNELS),
     ("BER loop", "komm BER loop", 10),
-    ("demodulator", "constellation_decoder_cb", 3),
     ("sar_demodulator + gray_decoder", "constellation_decoder_cb", 2),
     ("demodulator, from memory", "constellation_decoder_cb, from memory", 3),
     ("soft_demodulator", "constellation_soft_decoder_cf", 5),
     *(("link_rx, uncoded", f"flexframesync, {size} kB frames", 12) for size in (1, 12)),
     ("link_rx, noise", "flexframesync, noise", 12),
-    *(("link_rx, rate 1/2", f"flexframesync, {size} kB frames", 5) for size in (1, 12)),
-    ("LDPC decode", "cc_decoder", 2),
+    ("link_rx, rate 1/2", "flexframesync, 1 kB frames", 5),
     ("link_rx, LDPC 1/2", "link_rx, rate 1/2", 1),
     ("link_rx, LDPC 1/2, layer 2 too weak", "link_rx, LDPC 1/2", 0.5),
     ("link_tx, uncoded", "link_rx, uncoded", 1),
@@ -76,9 +89,45 @@ def draw(speed: dict[str, float], path: str) -> None:
     picture.savefig(path, dpi=110)
 
 
+def limited_to(target: str, trial: Trial) -> Trial:
+    """The same trial, with our kernels on this instruction set."""
+
+    def limited() -> float:
+        _kernels.use_target(target)
+        try:
+            return trial()
+        finally:
+            _kernels.use_target(_kernels.targets()[0])
+
+    return limited
+
+
+def with_avx2(trials: dict[str, Trial]) -> dict[str, Trial]:
+    """Follow each trial that has a target for AVX2 with the same on that alone."""
+    result = {}
+    for name, trial in trials.items():
+        result[name] = trial
+        if name in ALSO_WITH_AVX2 and "AVX2" in _kernels.targets()[1:]:
+            result[f"{name}, AVX2"] = limited_to("AVX2", trial)
+    return result
+
+
+def print_ratios(
+    title: str, targets: list[tuple[str, str, float]], speed: dict[str, float]
+) -> None:
+    print(f"\n{title:72}{'measured':>8}{'target':>8}")
+    for ours, other, target in targets:
+        if ours in speed:
+            ratio = speed[ours] / speed[other]
+            missed = "  MISSED" * (ratio < target)
+            print(f"  {f'{ours} / {other}':70}{figure(ratio):>8}{target:8.3g}{missed}")
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--only", choices=GROUPS, help="one group, without latency and memory")
+    parser.add_argument(
+        "--only", choices=GROUPS, help="one group, without DVB-T, latency and memory"
+    )
     parser.add_argument("--rounds", type=int, default=7)
     parser.add_argument("--plot", metavar="F.png", help="draw the chart; needs all groups")
     args = parser.parse_args()
@@ -86,7 +135,7 @@ def main() -> None:
     print(processor[1] if processor else "", _kernels.current_target(), "GNU Radio", gr.version())
     speed: dict[str, float] = {}
     for group in [args.only] if args.only else GROUPS:
-        trials: dict[str, Trial] = GROUPS[group].trials()
+        trials = with_avx2(GROUPS[group].trials())
         stolen = theft_meter()
         measured = {name: value / 1e6 for name, value in medians(trials, args.rounds).items()}
         print(
@@ -94,14 +143,15 @@ def main() -> None:
         )
         print(*(f"  {name:40}{figure(value):>8}" for name, value in measured.items()), sep="\n")
         speed |= measured
-    print(f"\n{'Ratios':72}{'measured':>8}{'target':>8}")
-    for ours, other, target in TARGETS:
-        if ours in speed:
-            ratio = speed[ours] / speed[other]
-            missed = "  MISSED" * (ratio < target)
-            print(f"  {f'{ours} / {other}':70}{figure(ratio):>8}{target:8.3g}{missed}")
+    print_ratios(f"Ratios with {_kernels.current_target()}", TARGETS, speed)
+    if "AVX2" in _kernels.targets()[1:]:
+        limited = {name: speed.get(f"{name}, AVX2", value) for name, value in speed.items()}
+        print_ratios("Ratios with AVX2 alone", AVX2_TARGETS, limited)
     if args.only:
         return
+    print("\nDVB-T (`benchmarks/run dvbt_speed` adds its commands' memory)")
+    gr.logging().set_default_level(gr.log_levels.err)  # The stock blocks warn about each buffer.
+    dvbt_speed.speeds()
     print("\nLatency of modulator and demodulator at 1 Msym/s, in ms: default, low latency")
     for name, slow in {"paced by the source": False, "paced by the sink": True}.items():
         print(

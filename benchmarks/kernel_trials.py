@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 import peers
 from gnuradio import hqam
-from gnuradio.hqam import Constellation, _kernels
+from gnuradio.hqam import Constellation
 from timing import Trial, repeated
 
 SYMBOLS = 65536
@@ -46,14 +46,23 @@ def _ours(c: Constellation, count: int = SYMBOLS) -> dict[str, Trial]:
     return {name: repeated(each, count) for name, each in work.items()}
 
 
-def _on(target: str, trial: Trial) -> Trial:
-    def switched() -> float:
-        _kernels.use_target(target)
-        speed = trial()
-        _kernels.use_target(_kernels.targets()[0])
-        return speed
-
-    return switched
+def _other_llrs() -> dict[str, Trial]:
+    """At 256-QAM, with a variance a symbol, the exact method, or no Gray step."""
+    natural, noise_var = Constellation.qam(256, labeling="natural"), QAM256.i_gains[-1] ** 2
+    each = noise_var * np.random.default_rng(0).uniform(0.5, 1.5, SYMBOLS).astype(np.float32)
+    result = {}
+    for name, c, variance, method, dtype in [
+        ("llr int8, a variance a symbol", QAM256, each, "maxlog", "int8"),
+        ("llr float32, exact", QAM256, noise_var, "exact", "float32"),
+        ("llr int8, natural", natural, noise_var, "maxlog", "int8"),
+        ("llr float32, natural", natural, noise_var, "maxlog", "float32"),
+    ]:
+        words, samples = noisy(c)
+        work = partial(c.llr, samples, variance, method=method, dtype=dtype)
+        llrs = work()
+        assert np.array_equal(np.packbits(llrs > 0), words), name
+        result[name] = repeated(partial(work, out=llrs), SYMBOLS)
+    return result
 
 
 def _peers() -> dict[str, Trial]:
@@ -86,7 +95,7 @@ def _sweep() -> None:
 
 
 def trials() -> dict[str, Trial]:
-    result = _ours(QAM256)
+    result = _ours(QAM256) | _other_llrs()
     variants = {
         "65536-QAM": _ours(Constellation.qam(65536)),
         "non-uniform": _ours(Constellation([11.3, 4.9, 2.2, 1], [9.1, 4.4, 2.1, 1])),
@@ -94,14 +103,10 @@ def trials() -> dict[str, Trial]:
         "3gpp": _ours(Constellation.qam(256, labeling="3gpp")),
         "large": _ours(QAM256, LARGE),
     }
-    if "AVX2" in _kernels.targets():
-        variants["AVX2"] = {name: _on("AVX2", trial) for name, trial in result.items()}
     for variant, each in variants.items():
         result |= {
             f"{name}, {variant}": trial
             for name, trial in each.items()
             if name != "copy" or variant == "large"
         }
-    _, samples = noisy(QAM256, 4096)
-    result["llr exact"] = repeated(lambda: QAM256.llr(samples, 0.003, method="exact"), len(samples))
     return result | _peers() | {"BER loop": repeated(_sweep, 1 << 24)}
