@@ -1,8 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "codes/convolutional.h"
 
+#include <algorithm>
 #include <array>
 #include <cstring>
+#include <functional>
 #include <memory>
 #include <stdexcept>
 
@@ -190,8 +192,15 @@ void gather(const In* __restrict from, const uint32_t* __restrict places, size_t
 convolutional_code::convolutional_code(size_t bytes, std::vector<int32_t> order)
     : bytes_(bytes), order_(std::move(order)) {
   if (bytes == 0 || bytes > 65536) throw std::invalid_argument("a block has 1 to 65536 bytes");
-  for (const size_t bit : order_) {
-    if (bit >= 2 * steps()) throw std::invalid_argument("no such coded bit");
+  places_.assign(2 * steps(), air_bits());
+  for (size_t k = 0; k < air_bits(); ++k) {
+    const size_t bit = order_[k];
+    if (bit >= places_.size()) throw std::invalid_argument("no such coded bit");
+    if (places_[bit] == air_bits()) {
+      places_[bit] = k;
+    } else {
+      repeats_.push_back(k);
+    }
   }
 }
 
@@ -207,14 +216,15 @@ void convolutional_code::encode(const uint8_t* data, uint8_t* bits) const {
 void convolutional_code::decode(const int8_t* llrs, const int8_t* signs, size_t blocks,
                                 uint8_t* data) const {
   const size_t most = std::min(blocks, side_by_side), length = steps();
-  std::vector<int16_t> coded(most * 2 * length);
+  std::vector<int16_t> coded(most * 2 * length), on_air(air_bits() + 1);
   const std::unique_ptr<uint64_t[]> decisions(new uint64_t[most * length]);
   for (size_t done = 0; done < blocks; done += most) {
     const size_t take = std::min(most, blocks - done);
-    std::fill(coded.begin(), coded.end(), 0);
-    for (size_t b = 0; b < take; ++b) {
+    for (size_t b = 0; b < take; ++b, llrs += air_bits(), signs += air_bits()) {
       int16_t* block = &coded[b * 2 * length];
-      for (const int32_t bit : order_) block[bit] += *llrs++ * *signs++;
+      std::transform(llrs, llrs + air_bits(), signs, on_air.data(), std::multiplies<int16_t>());
+      gather(on_air.data(), places_.data(), 2 * length, block);
+      for (const uint32_t k : repeats_) block[order_[k]] += on_air[k];
     }
     HQAM_DISPATCH(viterbi<>)
     (coded.data(), 2 * length, bytes_, take, 8000, decisions.get(), data + done * bytes_);

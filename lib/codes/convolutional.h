@@ -33,6 +33,8 @@ class convolutional_code {
 
   size_t bytes_;
   std::vector<int32_t> order_;
+  // Where on the air each coded bit comes first, or air_bits(); and the places that repeat one.
+  std::vector<uint32_t> places_, repeats_;
 };
 
 // The same code, never terminated. Its puncturing and interleaving repeat every `bytes` of data.
