@@ -118,8 +118,9 @@ void look_up_points(const mapping& map, const uint8_t* words, size_t count, Samp
   // Interleaving stays within blocks of 16 bytes, so pairs of words are first dealt out to those.
   alignas(16) uint8_t within[16];
   HWY_ALIGN int32_t across[lanes];
-  for (size_t n = 0; n < 16; ++n)
+  for (size_t n = 0; n < 16; ++n) {
     within[n / 2 % blocks * 16 / blocks + n / 2 / blocks * 2 + n % 2] = n;
+  }
   for (size_t n = 0; n < lanes; ++n) {
     across[n % 4 / (4 / blocks) * 4 + n / 4 * (4 / blocks) + n % (4 / blocks)] = n;
   }
@@ -154,6 +155,7 @@ template <typename Word>
 void modulate(const mapping& map, const Word* words, size_t count, Sample* points) {
 #if HWY_TARGET != HWY_SCALAR
   if constexpr (sizeof(Word) == 1) {
+    // Two gains take fewer steps than the tables do.
     if (map.width() > 2 && std::max(map.axes()[0].size, map.axes()[1].size) <= 4) {
       return look_up_points(map, words, count, points);
     }
@@ -162,8 +164,9 @@ void modulate(const mapping& map, const Word* words, size_t count, Sample* point
   (map.gray() ? modulate_as<true, Word> : modulate_as<false, Word>)(map, words, count, points);
 }
 
-// The SAR-ADC: compare, cancel the decided gain, repeat. The Gray step and the labeling cost
-// nothing more, since each decision toggles all the bits that depend on it.
+// demodulate() is a SAR-ADC: compare, cancel the decided gain, repeat. The Gray step and the
+// labeling cost nothing more: starting from this word, each decision toggles all the bits that
+// depend on it.
 uint32_t highest_word(const mapping& map) {
   uint32_t word = map.inverted();
   for (const auto& axis : map.axes()) {

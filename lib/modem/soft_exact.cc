@@ -23,6 +23,8 @@ namespace gr::hqam::HWY_NAMESPACE {
 
 // value * 2^-halvings, where `halvings` is whole, and `value` lies between 0.7 and 200.
 struct likelihood {
+  HWY_INLINE likelihood() {}  // On Arm, GCC would compile an implicit one for another target.
+  HWY_INLINE likelihood(Floats halvings, Floats value) : halvings(halvings), value(value) {}
   Floats halvings, value;
 };
 

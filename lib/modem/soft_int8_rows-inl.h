@@ -37,6 +37,8 @@ struct folded {
   static constexpr int groups = (Depth + 3) / 4, ways = 4;
   static constexpr size_t per_vector = lanes / 2, batch = ways * per_vector;
 
+  HWY_INLINE folded() {}  // On Arm, GCC would compile an implicit one for another target.
+
   // The sample that a lane holds. With two groups, rows come out in order if each sample is paired
   // with one half a vector on.
   static constexpr int sample_in(size_t lane) {
@@ -107,6 +109,7 @@ class row_layout {
     }
   }
 
+  // Signs end up odd, since with_signs() takes no 0 beside a size.
   template <int Ways>
   HWY_INLINE void label(Bytes (&sizes)[Ways][Groups], Bytes (&signs)[Ways][Groups]) const {
     if (HWY_LIKELY(plain_)) return;
@@ -135,7 +138,7 @@ class row_layout {
     constexpr size_t blocks = lanes / 4;
     if (used_ == 16) {
       for (int k = 0; k < Count; ++k) hn::StoreU(rows[k], d8, to + k * blocks * 16);
-    } else if (blocks > 2 && used_ % 4 == 0) {
+    } else if (blocks > 2 && used_ % 4 == 0) {  // One shuffle and store beat four stores.
       const auto closed = hn::SetTableIndices(di, without_gaps_);
       for (int k = 0; k < Count; ++k, to += blocks * used_) {
         hn::StoreU(hn::BitCast(d8, hn::TableLookupLanes(hn::BitCast(di, rows[k]), closed)), d8, to);
@@ -228,8 +231,9 @@ HWY_INLINE void int8_rows(const mapping& map, const Sample* samples, size_t coun
     // A NaN is rare, so it is cheaper to find afterwards than to guard against.
     if (hn::AllFalse(df, any_nan)) continue;
     for (size_t s = 0; s < length; ++s) {
-      if (std::isnan(in[s].real()) || std::isnan(in[s].imag()))
+      if (std::isnan(in[s].real()) || std::isnan(in[s].imag())) {
         std::fill_n(out + s * width, width, 0);
+      }
     }
   }
   std::copy_n(last_rows, (count - end) * width, llrs + end * width);
