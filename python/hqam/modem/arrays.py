@@ -53,6 +53,8 @@ def as_words(values: ArrayLike, width: int) -> Words:
 
 
 def check_words(words: Words, width: int) -> None:
+    if width == 8 * words.itemsize:  # All fit, and the call costs as much as thousands of words.
+        return
     index = _kernels.find_too_large(words, width)
     if index < words.size:
         raise _too_large(int(words.flat[index]), width)
