@@ -133,7 +133,7 @@ class Air:
         power = np.mean(abs(y[len(y) // 8 : -len(y) // 8]) ** 2, dtype=float)
         variance = power / 10 ** (self.cn_db / 10) * self.samp_rate_hz / RATE_HZ * 2048 / 1705
         noise = rng.standard_normal(2 * len(y), np.float32).view(np.complex64)
-        y = (y + noise * (variance / 2) ** 0.5) * (0.2 / (power + variance) ** 0.5)
+        y = (y + noise * float(variance / 2) ** 0.5) * (0.2 / float(power + variance) ** 0.5)
         y += 0.2 * 10 ** (self.dc_db / 20) * np.exp(1j)
         if self.bits:
             top = 2 ** (self.bits - 1)
