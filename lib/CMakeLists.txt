@@ -5,12 +5,12 @@ endif()
 
 add_library(gnuradio-hqam STATIC
   targets.cc
-  modem/llr_table.cc
-  modem/bits.cc modem/mapping.cc modem/modem.cc modem/noise.cc modem/soft.cc modem/soft_int8.cc
-  modem/soft_exact.cc modem/soft_int8_weighted.cc modem/soft_search.cc modem/table_search.cc
-  codes/convolutional.cc
+  modem/bits.cc modem/mapping.cc modem/modem.cc modem/noise.cc modem/table_search.cc
+  modem/soft/exact.cc modem/soft/int8.cc modem/soft/int8_weighted.cc modem/soft/llr_table.cc
+  modem/soft/search.cc modem/soft/soft.cc
+  codes/convolutional.cc codes/reed_solomon.cc
   codes/ldpc.cc codes/ldpc_checks.cc codes/ldpc_graphs.cc codes/ldpc_llrs.cc
-  codes/reed_solomon.cc dvbt/equalizer.cc dvbt/retime.cc
+  dvbt/equalizer.cc dvbt/retime.cc
   dsp/filters.cc dsp/least_squares.cc dsp/samples.cc
   link/acquire.cc link/detect.cc link/equalizer.cc link/synchronizer.cc link/tracking.cc)
 target_compile_features(gnuradio-hqam PUBLIC cxx_std_17)
@@ -25,7 +25,7 @@ target_compile_options(gnuradio-hqam PRIVATE -ffp-contract=off)
 # No complex product sees an infinity, so none needs the slow check for one.
 target_compile_options(gnuradio-hqam PRIVATE $<$<CXX_COMPILER_ID:GNU>:-fcx-limited-range>)
 # These have more values under way than AVX2 has registers. Ordering the work for that gains a tenth.
-set_source_files_properties(modem/soft_exact.cc modem/soft_int8.cc modem/soft_int8_weighted.cc
+set_source_files_properties(modem/soft/exact.cc modem/soft/int8.cc modem/soft/int8_weighted.cc
   PROPERTIES COMPILE_OPTIONS "$<$<CXX_COMPILER_ID:GNU>:-fschedule-insns;-fsched-pressure>")
 # The kernels keep vectors in arrays, which needs a size known when compiling. NEON serves on Arm.
 target_compile_definitions(gnuradio-hqam PRIVATE

@@ -1,4 +1,4 @@
-"""Delay, counted in samples. benchmarks/link_latency.py runs it against a clock."""
+"""Delay, counted in samples. `benchmarks/run link_latency` runs it against a clock."""
 
 import sys
 import time

@@ -11,7 +11,7 @@
 #include <optional>
 
 #include "arrays.h"
-#include "modem/llr_table.h"
+#include "modem/soft/llr_table.h"
 
 namespace gr::hqam::bindings {
 namespace {

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "modem/llr_table.h"
+#include "modem/soft/llr_table.h"
 
 #include <algorithm>
 #include <cstring>

@@ -13,15 +13,15 @@
 // as large as the least of the Gray LLRs up to its own, and its sign follows from all of theirs.
 #include <gnuradio/hqam/soft.h>
 
-#include "modem/soft_exact.h"
-#include "modem/soft_int8.h"
-#include "modem/soft_paths.h"
+#include "modem/soft/exact.h"
+#include "modem/soft/int8.h"
+#include "modem/soft/paths.h"
 
 #undef HWY_TARGET_INCLUDE
-#define HWY_TARGET_INCLUDE "modem/soft.cc"
+#define HWY_TARGET_INCLUDE "modem/soft/soft.cc"
 #include <hwy/foreach_target.h>
 
-#include "modem/soft_planes-inl.h"
+#include "modem/soft/planes-inl.h"
 #include "simd-inl.h"
 
 HWY_BEFORE_NAMESPACE();

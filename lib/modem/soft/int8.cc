@@ -6,17 +6,17 @@
 //
 // That takes a third fewer steps, but cancels badly far outside the constellation. Eight bits
 // saturate long before, so samples can be clipped where it is still exact.
-#include "modem/soft_int8.h"
+#include "modem/soft/int8.h"
 
 #include <algorithm>
 #include <cmath>
 
 #undef HWY_TARGET_INCLUDE
-#define HWY_TARGET_INCLUDE "modem/soft_int8.cc"
+#define HWY_TARGET_INCLUDE "modem/soft/int8.cc"
 #include <hwy/foreach_target.h>
 
-#include "modem/soft_int8_rows-inl.h"
-#include "modem/soft_paths.h"
+#include "modem/soft/int8_rows-inl.h"
+#include "modem/soft/paths.h"
 #include "simd-inl.h"
 
 #ifndef HQAM_SOFT_INT8_PLAN

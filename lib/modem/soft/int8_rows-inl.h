@@ -12,8 +12,8 @@
 #include <cstring>
 
 #include "modem/bytes-inl.h"
-#include "modem/soft_paths.h"
-#include "modem/soft_weights-inl.h"
+#include "modem/soft/paths.h"
+#include "modem/soft/weights-inl.h"
 #include "simd-inl.h"
 
 #if HWY_TARGET != HWY_SCALAR

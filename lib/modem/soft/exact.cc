@@ -2,20 +2,20 @@
 //
 // Exact LLRs in floats. At a high Es/N0, an axis's likelihoods span far more than a float's range,
 // so each keeps its exponent apart. Then one power of two for each level serves all the bits.
-#include "modem/soft_exact.h"
+#include "modem/soft/exact.h"
 
 #include <algorithm>
 #include <cmath>
 
-#include "modem/soft_paths.h"
-#include "modem/soft_search.h"
+#include "modem/soft/paths.h"
+#include "modem/soft/search.h"
 
 #undef HWY_TARGET_INCLUDE
-#define HWY_TARGET_INCLUDE "modem/soft_exact.cc"
+#define HWY_TARGET_INCLUDE "modem/soft/exact.cc"
 #include <hwy/foreach_target.h>
 
 #include "modem/math-inl.h"
-#include "modem/soft_planes-inl.h"
+#include "modem/soft/planes-inl.h"
 #include "simd-inl.h"
 
 HWY_BEFORE_NAMESPACE();

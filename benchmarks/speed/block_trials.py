@@ -35,6 +35,7 @@ def _speed(make: Chain, symbols: int, outputs_a_symbol: int = 1) -> float:
     chain = make()
     source = blocks.null_source(_item_size(chain[0].input_signature()))
     head = blocks.head(_item_size(chain[-1].output_signature()), symbols * outputs_a_symbol)
+    head.set_min_output_buffer(1 << 21)  # Or its hand-over to the sink would set the pace.
     return symbols / _run(source, *chain, head)
 
 

@@ -1,10 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "modem/soft_search.h"
+#include "modem/soft/search.h"
 
 #include <algorithm>
 #include <cmath>
 
-#include "modem/soft_paths.h"
+#include "modem/soft/paths.h"
 
 namespace gr::hqam {
 namespace {

@@ -3,14 +3,14 @@
 // The factored formula of soft.cc, step for step, but with no planes between samples and rows.
 #include <algorithm>
 
-#include "modem/soft_int8.h"
-#include "modem/soft_paths.h"
+#include "modem/soft/int8.h"
+#include "modem/soft/paths.h"
 
 #undef HWY_TARGET_INCLUDE
-#define HWY_TARGET_INCLUDE "modem/soft_int8_weighted.cc"
+#define HWY_TARGET_INCLUDE "modem/soft/int8_weighted.cc"
 #include <hwy/foreach_target.h>
 
-#include "modem/soft_int8_rows-inl.h"
+#include "modem/soft/int8_rows-inl.h"
 #include "simd-inl.h"
 
 HWY_BEFORE_NAMESPACE();

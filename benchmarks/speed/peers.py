@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 from timing import Trial
 
-BUILD = Path(__file__).parents[1] / "build"
+BUILD = Path(__file__).parents[2] / "build"
 
 
 @cache

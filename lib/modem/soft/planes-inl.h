@@ -9,8 +9,8 @@
 
 #include <cstring>
 
-#include "modem/soft_paths.h"
-#include "modem/soft_weights-inl.h"
+#include "modem/soft/paths.h"
+#include "modem/soft/weights-inl.h"
 #include "simd-inl.h"
 
 HWY_BEFORE_NAMESPACE();

@@ -131,6 +131,7 @@ def main() -> None:
     parser.add_argument("--rounds", type=int, default=7)
     parser.add_argument("--plot", metavar="F.png", help="draw the chart; needs all groups")
     args = parser.parse_args()
+    gr.logging().set_default_level(gr.log_levels.err)  # The stock blocks tell of each buffer.
     processor = re.search(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text())
     print(processor[1] if processor else "", _kernels.current_target(), "GNU Radio", gr.version())
     speed: dict[str, float] = {}
@@ -150,7 +151,6 @@ def main() -> None:
     if args.only:
         return
     print("\nDVB-T (`benchmarks/run dvbt_speed` adds its commands' memory)")
-    gr.logging().set_default_level(gr.log_levels.err)  # The stock blocks warn about each buffer.
     dvbt_speed.speeds()
     print("\nLatency of modulator and demodulator at 1 Msym/s, in ms: default, low latency")
     for name, slow in {"paced by the source": False, "paced by the sink": True}.items():
