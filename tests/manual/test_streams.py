@@ -24,7 +24,7 @@ def played(stream):
     Path("in.ts").write_bytes(stream)
     # It searches in silence. Forbidden to, it complains for ever.
     command = (
-        "ffmpeg -v error -y -threads 1 -resync_size 0 -f mpegts -i - -vsync 0 -f framecrc sums"
+        "ffmpeg -v error -y -threads 1 -resync_size 0 -f mpegts -i pipe:0 -vsync 0 -f framecrc sums"
     )
     with (
         open("in.ts") as live,  # By name, it would jump to the end, and search there.

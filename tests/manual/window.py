@@ -11,6 +11,8 @@ BUFFER = 1 << 18
 class Window:
     def __init__(self, graph):
         self.graph = graph
+        if started := getattr(graph, "flowgraph_started", None):
+            started.set()  # In later releases of GNU Radio, probes wait for this.
 
     def __enter__(self):
         """Run, faster than the throttle would, until every buffer could have filled many times."""
