@@ -87,7 +87,7 @@ def test_bit_rates_are_the_standards(mode, bandwidth_hz, mbit):
         ({"qam": 4, "fec": "1/2,1/2"}, "second stream"),
         ({"fec": "4/5"}, "7/8"),
         ({"fec": 0.4}, "A code rate is 0.4"),
-        ({"fec": "1/2,1/2,1/2"}, "one code rate, or two"),
+        ({"fec": "1/2,1/2,1/2"}, "Give one, or two"),
         ({"mode": "4k"}, "2k, 8k"),
         ({"guard": 0.25}, "1/32"),
     ],
