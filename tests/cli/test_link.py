@@ -13,6 +13,7 @@ import pytest
 from gnuradio.hqam import Constellation
 from PIL import Image
 from support.air import transmit
+from support.channel import Channel
 from support.running import TIMEOUT_S, assert_one_line, hqam, started, wait_until
 
 MODE = ["--qam", 64, "--alpha", 2, "--layers", "2,4", "--fec", "1/2,3/4"]
@@ -68,6 +69,16 @@ def test_a_bad_block_leaves_zeros_or_its_bytes_and_status_3(folder):
     assert (result.returncode, b"Gaps in a: bytes 1020-2039" in result.stdout) == (3, True)
     assert 0 < sum(x != y for x, y in zip((folder / "a").read_bytes(), BASE, strict=True)) < 5
     assert hqam("rx", "-", input=samples.tobytes()).stdout == BASE[:1020] + BASE[2040:]
+
+
+def test_a_layer_of_which_nothing_arrives_leaves_an_old_file_alone(folder):
+    samples = transmit(Constellation.qam(256), [BASE, BASE], (2, 6), "1/2")
+    samples = Channel(14)(samples, np.random.default_rng(0))
+    for name in "ab":
+        (folder / name).write_bytes(b"old")
+    result = hqam("rx", "a", "b", input=samples.tobytes())
+    assert (result.returncode, "for b, so the old file stays" in result.stderr) == (3, True)
+    assert [(folder / name).read_bytes() for name in "ab"] == [BASE, b"old"]
 
 
 def test_a_late_receiver_completes_its_files_from_the_next_round_and_stops(folder):

@@ -157,7 +157,11 @@ def run(args: argparse.Namespace) -> int:
             plot.draw(receiver, rates.samp_rate_hz)
         for out, layer in zip(outputs, layers, strict=True):
             if out.file and isinstance(layer, FileLayer):
-                out.file.keep = layer.share is not None
+                # Nothing but zeros is no reason to lose an old file.
+                in_vain = layer.end and not (layer.good_bytes or args.keep_bad)
+                if spared := in_vain and os.path.exists(out.file.name):
+                    output.note(f"No block came for {out.name}, so the old file stays.")
+                out.file.keep = layer.share is not None and not spared
                 os.ftruncate(out.file.fd, layer.end)
 
     report = receiver.report()
