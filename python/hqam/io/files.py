@@ -45,7 +45,7 @@ def check_distinct(inputs: Iterable[str], outputs: Iterable[str]) -> None:
     written = []
     for path in outputs:
         standard = path in STDOUT_NAMES
-        identity = _identity("-" if standard else path, sys.stdout.fileno())
+        identity = _identity("-", sys.stdout.fileno()) if standard else _identity(path, 1)
         name = "Standard output" if standard else path
         if identity in read:
             raise UsageError(f"{name} is both input and output. Name another output.")
