@@ -15,7 +15,8 @@ from gnuradio import blocks, gr, hqam
 from gnuradio.hqam.analysis.thresholds import threshold_db
 from gnuradio.hqam.blocks.base.streams import array_source
 from gnuradio.hqam.link.rx.receiver import Receiver
-from support.air import capacity, transmit
+from support.air import capacity, receive, transmit
+from support.band import Band
 from support.channel import Channel
 from timing import Trial, repeated
 
@@ -48,6 +49,15 @@ def _search(samples: np.ndarray, sps: float, search: str) -> float:
     elapsed = time.perf_counter() - start
     assert not receiver.report()["frames"]
     return 3 * len(samples) / elapsed
+
+
+def _mend(samples: np.ndarray, sps: float, data: bytes) -> float:
+    """In symbols a second."""
+    start = time.perf_counter()
+    [got], _ = receive(samples, sps=sps)
+    elapsed = time.perf_counter() - start
+    assert got == data
+    return len(samples) / sps / elapsed
 
 
 def _send(fec: str) -> float:
@@ -92,6 +102,16 @@ def trials() -> dict[str, Trial]:
         for sps, search in ((4, "carrier"), (2, "all")):
             samples = (floor + added).astype(np.complex64)
             result[f"search {search}, {name}"] = partial(_search, samples, sps, search)
+    payload = rng.bytes(10 * capacity(6, "ldpc-2/3"))
+    sent = transmit(QAM64, [payload], fec="ldpc-2/3")
+    for name, band in {
+        "tones": Band(tones=((0, 0.2), (0, -0.3), (30, 0.8))),
+        "neighbour": Band(Channel(28, rx_sps=5), neighbour=(30, 0.8)),
+        "echo": Band(echoes=((-6, 32, 0),)),
+        "fading": Band(echoes=((-10, 15, 2e-4),)),
+        "bursts": Band(bursts=(6, 200, 10_000)),
+    }.items():
+        result[f"remedy, {name}"] = partial(_mend, band(sent, rng), band.channel.rx_sps, payload)
 
     data, out = np.frombuffer(rng.bytes(122_400), np.uint8), np.empty(10**6, np.uint8)
     inputs = {"noise": noise[:200_000]}
