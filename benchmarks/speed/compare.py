@@ -85,7 +85,7 @@ def draw(speed: dict[str, float], path: str) -> None:
             places[y], y = f"hqam {name}" if ours else name, y - 1
         y -= 0.6
     axes.set_yticks(list(places), list(places.values()))
-    axes.set(xscale="log", xlim=(0.5, 1e4), xlabel="Millions of symbols a second (link: samples)")
+    axes.set(xscale="log", xlim=(0.5, 3e4), xlabel="Millions of symbols a second (link: samples)")
     picture.savefig(path, dpi=110)
 
 
