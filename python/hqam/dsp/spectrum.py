@@ -4,6 +4,7 @@ from functools import lru_cache
 
 import numpy as np
 
+from .. import _kernels
 from ..modem.arrays import Array, Reals, Samples
 
 # A tone fills up to 9 bins under the window, so it misses a quarter of this many.
@@ -22,6 +23,11 @@ def window(size: int) -> Array:
 
 def power_of_two(at_most: float) -> int:
     return 1 << max(int(at_most), 1).bit_length() - 1
+
+
+def power_without_dc(samples: Samples) -> float:
+    mean, power = _kernels.moments(samples)
+    return max(0, power - abs(mean) ** 2)
 
 
 def density(samples: Samples, bins: int) -> Reals:

@@ -110,12 +110,13 @@ def _why_not_whole(report: dict[str, Any], ended: bool, stopped: bool, cut_off: 
     problem = report["problem"] or (
         report["last_loss"] and f"At the last loss: {report['last_loss']}"
     )
-    if stopped and not ended and (report["locked"] or not problem):
-        problem = problem != CUT_OFF and problem
-        cut_off = "Reception was stopped before the transmission ended."
     # Where the signal has gone, the samples may well have lasted long enough.
-    elif not (ended or cut_off or problem == CUT_OFF) and (report["locked"] or not problem):
-        cut_off = "The samples ended before the transmission."
+    if not ended and (report["locked"] or not problem):
+        if stopped:
+            problem = problem != CUT_OFF and problem
+            cut_off = "Reception was stopped before the transmission ended."
+        elif not cut_off and problem != CUT_OFF:
+            cut_off = "The samples ended before the transmission."
     return " ".join(filter(None, [problem, cut_off])) or "Some data was not received."
 
 

@@ -36,8 +36,7 @@ class Reading:
 
     @property
     def power(self) -> float:
-        mean, power = _kernels.moments(self._samples)
-        return power - abs(mean) ** 2
+        return spectrum.power_without_dc(self._samples)
 
     @cached_property
     def mer_db(self) -> float:

@@ -25,11 +25,7 @@ class Snapshot:
 
     @cached_property
     def power(self) -> float:
-        """Without DC."""
-        powers = sorted(
-            power - abs(mean) ** 2 for mean, power in map(_kernels.moments, self._parts)
-        )
-        return max(powers[-3:][0], 0)
+        return sorted(map(spectrum.power_without_dc, self._parts))[-3:][0]
 
     @cached_property
     def clipping(self) -> float:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ... import _kernels
+from ...dsp.spectrum import power_without_dc
 from ...modem.arrays import Samples
 from ..format import coding, frame, header, header_code, header_fields
 from . import detector, synchronizer
@@ -105,8 +105,7 @@ class Stages:
     def power(self) -> float:
         """Of the latest samples, without DC."""
         end = int(min(self._buffer.end, self._input_end))
-        mean, power = _kernels.moments(self._buffer.span(max(self._buffer.first, end - 4096), end))
-        return max(0, power - abs(mean) ** 2)
+        return power_without_dc(self._buffer.span(max(self._buffer.first, end - 4096), end))
 
     @property
     def awaits_payload(self) -> bool:
